@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine, unsigned
-from solver.jit.random import below, uniform
+from solver.jit.random import below
 from solver.papers.genetic.decoders import decode_lists
 from solver.papers.genetic.driver import evolve, patience_parameter, population_parameter, rate_parameter, slow_decoding
-from solver.papers.genetic.operators import machine_list, splice, two_cuts
+from solver.papers.genetic.operators import genes_skipped, machine_list, splice, two_cuts
 from solver.papers.genetic.population import (
     Population,
     clone,
@@ -35,12 +35,16 @@ ONE_POINT, TWO_POINT, UNIFORM, NSX = range(4)  # in the order of the choices of 
 class Parameters:
     population: int = population_parameter(1000)
     crossover: Literal["one_point", "two_point", "uniform", "nsx"] = parameter(
-        "two_point", "nsx is Reeves's neighbourhood search crossover of order 1 (section 6.1)."
+        "two_point", "nsx is Reeves's neighbourhood search crossover (section 6.1)."
     )
     mutation_rate: float = rate_parameter(0.002, "The chance that a bit flips.")
     elite_share: float = rate_parameter(0.05, "The fittest, who are forced to their repaired strings and live on.")
     tournament: int = parameter(2, "Entrants in the tournament for each parent.", 1, 100)
     patience: int = patience_parameter(50)
+    nsx_order: int = parameter(
+        1, "k: nsx tries every string that takes k of the bits in which the parents differ from the other parent.", 1, 8
+    )
+    left_shifts: bool = parameter(True, "Whether an operation fills an earlier gap, which the survey's does not.")
 
 
 class State(NamedTuple):
@@ -48,6 +52,19 @@ class State(NamedTuple):
     lists: Array  # a sequence per machine
     locus: Array  # where in the string each arc stands, arcs being numbered machine by machine
     arcs: Array  # a string in that numbering
+    left_shifts: bool
+    # For NSX.
+    differing: Array  # the loci at which the parents differ
+    flipped: Array  # indices of `differing`, ascending
+    best_string: Array
+
+
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    length = arc_count(shop)
+    lists, flipped = np.zeros(shop.size, np.uint32), np.zeros(parameters.nsx_order, np.int64)
+    locus, (differing, best_string) = loci(shop), np.zeros((2, length), np.uint32)
+    population, arcs = new_population(parameters.population, length), np.zeros_like(locus)
+    return State(population, lists, locus, arcs, parameters.left_shifts, differing, flipped, best_string)
 
 
 def arc_count(shop: JobShop) -> int:
@@ -125,7 +142,7 @@ def harmonize(shop: JobShop, work: Workspace, string: Array, state: State) -> in
                 leads[one] -= own[_arc(one, leader, count)]
             for other in range(leader + 1, count):
                 leads[other] -= 1 - own[_arc(leader, other, count)]
-    return decode_lists(shop, work, lists, False)
+    return decode_lists(shop, work, lists, state.left_shifts)
 
 
 @helper
@@ -154,43 +171,60 @@ def cross(shop: JobShop, work: Workspace, state: State, kind: int, mother: Array
         for arc in range(len(child)):
             child[arc] = father[arc] if below(work.random, 2) else mother[arc]
     elif kind == NSX:
-        # The best of the strings that are one step from either parent towards the other.
-        best, best_parent, best_arc = NEVER, mother, -1
-        for parent in (mother, father):
-            copy(parent, child)
-            for arc in range(len(child)):
-                if mother[arc] != father[arc] and not halted(work):
-                    child[arc] ^= 1
-                    makespan = harmonize(shop, work, child, state)
-                    child[arc] ^= 1
-                    if makespan < best:
-                        best, best_parent, best_arc = makespan, parent, arc
-        copy(best_parent, child)
-        child[best_arc] ^= best_arc >= 0
+        neighbourhood_search(shop, work, state, mother, father, child)
     else:
         low, high = two_cuts(work, len(child))
         splice(mother, father, low, high if kind == TWO_POINT else len(child), child)
 
 
+@routine
+def neighbourhood_search(
+    shop: JobShop, work: Workspace, state: State, mother: Array, father: Array, child: Array
+) -> None:
+    """NSX: the best string that lies k steps from either parent towards the other. The mother's, if none does."""
+    differing, flipped, distance, best = state.differing, state.flipped, 0, NEVER
+    for arc in range(len(child)):
+        differing[distance] = arc
+        distance += mother[arc] != father[arc]
+    copy(mother, state.best_string)
+    for parent in (mother, father):
+        for index in range(len(flipped)):
+            flipped[index] = index
+        has_more = len(flipped) <= distance
+        while has_more and not halted(work):
+            copy(parent, child)
+            for index in flipped:
+                child[differing[index]] ^= 1
+            makespan = harmonize(shop, work, child, state)
+            if makespan < best:
+                best = makespan
+                copy(child, state.best_string)
+            has_more = _next_combination(flipped, distance)
+    copy(state.best_string, child)
+
+
+@helper
+def _next_combination(chosen: Array, count: int) -> bool:
+    """Advances an ascending choice of numbers below `count`. False after the last."""
+    for index in range(len(chosen) - 1, -1, -1):
+        if chosen[index] < count - len(chosen) + index:
+            chosen[index] += 1
+            for later in range(index + 1, len(chosen)):
+                chosen[later] = chosen[later - 1] + 1
+            return True
+    return False
+
+
 @helper
 def mutate(work: Workspace, bits: Array, rate: float) -> None:
-    """Draws the gaps between flips, which is far cheaper than a draw for each bit."""
-    arc = -1.0
-    while rate > 0:
-        arc += 1 + np.floor(np.log(uniform(work.random)) / np.log1p(-rate))
-        if arc >= len(bits):
-            return
-        bits[int(arc)] ^= 1
+    arc = genes_skipped(work, rate)
+    while arc < len(bits):
+        bits[arc] ^= 1
+        arc += 1 + genes_skipped(work, rate)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    locus = loci(shop)
-
-    def state() -> State:
-        population = new_population(parameters.population, arc_count(shop))
-        return State(population, np.zeros(shop.size, np.uint32), locus, np.zeros_like(locus))
-
-    evolve(run, shop, parameters, state, populate, breed)
+    evolve(run, shop, parameters, lambda shop: new_state(shop, parameters), populate, breed)
 
 
 ALGORITHM = Algorithm(

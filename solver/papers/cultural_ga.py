@@ -1,37 +1,68 @@
 """Wang and Li's cultural algorithm: a belief space guides the selection and mutation of the canonical GA."""
 
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine
-from solver.jit.random import shuffle, uniform
-from solver.papers.ga import (
-    MUTATED_GENES,
-    State,
-    cross,
-    mutate_at_random,
-    neighbour_search,
-    new_state,
-    populate,
-    select,
-)
-from solver.papers.ga import Parameters as CanonicalParameters
-from solver.papers.genetic.driver import evolve, slow_decoding
-from solver.papers.genetic.operators import evaluate_and_force
-from solver.papers.genetic.population import Population, clone, fitness, genes, rank, set_fitness
-from solver.papers.genetic.workspace import Workspace, next_generation
+from solver.jit.random import below, shuffle, uniform
+from solver.papers.genetic import wang_li
+from solver.papers.genetic.decoders import decode_jobs
+from solver.papers.genetic.driver import slow_decoding
+from solver.papers.genetic.operators import evaluate_and_force, random_jobs
+from solver.papers.genetic.population import Population, clone, fitness, genes, new_population, rank, set_fitness
+from solver.papers.genetic.wang_li import cross, evolve_with_patience, select
+from solver.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.papers.references import WANG_LI
 from solver.plain.algorithm import Algorithm
 from solver.plain.job_shop import JobShop
+from solver.plain.kernels.dispatch import dispatch
+from solver.plain.kernels.graph import copy
+from solver.plain.rules import RULES
 from solver.search.parameters import parameter
 from solver.search.run import Run
 
+MUTATED_GENES = 3  # the paper's neighbour search rearranges this many
+ARRANGEMENTS = np.array([(0, 2, 1), (1, 0, 2), (1, 2, 0), (2, 0, 1), (2, 1, 0)])  # all but the present one
+SEED_RULES = ("mwkr", "spt", "lwkr")  # they make up to half of the first population, so that it starts well
+EVERY_GENERATION = 1  # its position among the choices of `insertion`
+
 
 @dataclass(frozen=True)
-class Parameters(CanonicalParameters):
+class Parameters(wang_li.Parameters):
     belief_interval: int = parameter(5, "Generations between updates of the belief space.", 1, 10**6)
     beliefs: int = parameter(10, "Members of the good belief space; the first is the best belief space.", 1, 1000)
     good_members: int = parameter(3, "The fittest members that beliefs are compared with.", 1, 1000)
     neighbours: int = parameter(1, "k: the most similar beliefs, which replace as many of the worst.", 0, 1000)
+    insertion: Literal["on_update", "every_generation"] = parameter(
+        "on_update", "When beliefs enter the population. If they do so in every generation, they soon take it over."
+    )
+
+
+class State(NamedTuple):
+    population: Population
+    rule_made: Array  # the chromosomes that SEED_RULES give
+    beliefs: Population
+    likeness: Array  # by belief: how similar it is to the good members
+
+
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    orders = [dispatch(shop, RULES[rule](shop), active=True) for rule in SEED_RULES]
+    rule_made = shop.job[np.array(orders[: parameters.population // 2])]
+    population = new_population(parameters.population, shop.size)
+    beliefs = new_population(parameters.beliefs, shop.size)
+    return State(population, rule_made, beliefs, np.zeros(beliefs.size, np.int64))
+
+
+@kernel
+def populate(shop: JobShop, work: Workspace, state: State, settings: Row) -> None:
+    for place in range(state.population.size):
+        if place < len(state.rule_made):
+            copy(state.rule_made[place], genes(state.population, place))
+        else:
+            random_jobs(shop, work, genes(state.population, place))
+        evaluate_and_force(shop, work, state.population, place)
 
 
 @kernel
@@ -41,10 +72,12 @@ def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generatio
         if not next_generation(work, settings.patience):
             return made
         age = work.tally[0].generation - 1
-        if age % settings.belief_interval == 0:
+        is_update = age % settings.belief_interval == 0
+        if is_update:
             update_beliefs(population, beliefs, age == 0)
         select(work, population, settings.selection_pressure)
-        insert_nearest_beliefs(work, state, settings.good_members, settings.neighbours)
+        if is_update or settings.insertion == EVERY_GENERATION:
+            insert_nearest_beliefs(work, state, settings.good_members, settings.neighbours)
         cross(shop, work, population, settings.crossover_rate)
         for place in range(population.size):
             if uniform(work.random) < settings.mutation_rate:
@@ -115,11 +148,33 @@ def mutate_towards_best(shop: JobShop, work: Workspace, population: Population, 
     evaluate_and_force(shop, work, population, place)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state() -> State:
-        return new_state(shop, parameters, parameters.beliefs)
+@helper
+def mutate_at_random(shop: JobShop, work: Workspace, population: Population, place: int) -> None:
+    positions = below(work.random, shop.size), below(work.random, shop.size), below(work.random, shop.size)
+    first, second, third = positions
+    if first != second != third != first:
+        neighbour_search(shop, work, genes(population, place), positions, NEVER)
+        evaluate_and_force(shop, work, population, place)
 
-    evolve(run, shop, parameters, state, populate, breed, ends_when_converged=run.limits.max_iterations is not None)
+
+@routine
+def neighbour_search(shop: JobShop, work: Workspace, jobs: Array, positions: tuple[int, int, int], to_beat: int) -> int:
+    """Gives three genes the best of their other arrangements, if that is no longer than `to_beat`."""
+    first, second, third = positions
+    old = best = jobs[first], jobs[second], jobs[third]
+    for arrangement in ARRANGEMENTS:
+        new = old[arrangement[0]], old[arrangement[1]], old[arrangement[2]]
+        if new != old and not halted(work):
+            jobs[first], jobs[second], jobs[third] = new
+            makespan = decode_jobs(shop, work, jobs)
+            if makespan <= to_beat:
+                best, to_beat = new, makespan
+    jobs[first], jobs[second], jobs[third] = best
+    return to_beat
+
+
+def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
+    evolve_with_patience(run, shop, parameters, lambda shop: new_state(shop, parameters), populate, breed)
 
 
 ALGORITHM = Algorithm(

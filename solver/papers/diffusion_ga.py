@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solver.jit.compiler import Array, Row, helper, kernel, routine
+from solver.jit.compiler import Array, Row, helper, kernel, routine, signed
 from solver.jit.random import below, uniform
 from solver.papers.genetic.block_moves import ESTIMATE, FIRST, FORWARD, LAST, list_block_moves, new_move_list
 from solver.papers.genetic.decoders import decode_jobs, decode_order, force_jobs, sort_by_start
@@ -86,12 +86,12 @@ def local_search(shop: JobShop, work: Workspace, state: State, place: int) -> No
             break
         move(shop, graph, moves[best, FIRST], moves[best, LAST], moves[best, FORWARD] == 1)
         length = makespan(shop, graph)
-    set_fitness(state.population, place, decode_order(shop, work, graph.order))
+    set_fitness(state.population, place, decode_order(shop, work, graph.order, signed(0)))
     force_jobs(shop, work, jobs)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state() -> State:
+    def state(shop: JobShop) -> State:
         return State(new_population(parameters.side**2, shop.size), new_graph(shop), new_move_list(shop))
 
     evolve(run, shop, parameters, state, populate, breed)

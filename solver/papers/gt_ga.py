@@ -5,7 +5,7 @@ A member is an active schedule, held as each operation's place on its machine.
 
 from dataclasses import dataclass
 
-from solver.jit.compiler import Array, Row, helper, kernel, routine
+from solver.jit.compiler import Array, Row, helper, kernel, routine, signed
 from solver.jit.random import below, random_bits, shuffle, uniform
 from solver.papers.genetic.driver import (
     evolve,
@@ -13,27 +13,45 @@ from solver.papers.genetic.driver import (
     patience_parameter,
     population_parameter,
     rate_parameter,
+    reversal_parameter,
     slow_decoding,
 )
-from solver.papers.genetic.giffler_thompson import begin_active, conflict_set, decode_priorities, lowest, settle
+from solver.papers.genetic.giffler_thompson import (
+    Conflict,
+    begin_active,
+    decode_priorities,
+    list_competitors,
+    lowest,
+    next_conflict,
+    settle,
+)
 from solver.papers.genetic.operators import machine_list
-from solver.papers.genetic.population import Population, genes, keep_best_two, new_population, set_fitness, sort_indices
+from solver.papers.genetic.population import (
+    Population,
+    genes,
+    keep_best_two,
+    new_population,
+    set_fitness,
+    sort_indices,
+)
 from solver.papers.genetic.workspace import Workspace, conclude, halted, next_generation
 from solver.papers.references import survey
 from solver.plain.algorithm import Algorithm
 from solver.plain.job_shop import JobShop
 from solver.search.run import Run
 
+LONGEST_STRETCH = 0.6  # of a sequence; a longer one only gives the parents each other's roles
 RUNNER_UP = 2  # a mutation picks the n-th earliest operation from this n on, with a chance in proportion to 1/n
 
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = population_parameter(300)
+    population: int = population_parameter(100)
     mutation_rate: float = rate_parameter(
-        0.01, "The chance that a conflict goes to the parent's n-th earliest operation, the less likely the higher n."
+        0.03, "The chance that a conflict goes to the parent's n-th earliest operation, the less likely the higher n."
     )
-    patience: int = patience_parameter(100)
+    patience: int = patience_parameter(50)
+    reversal: bool = reversal_parameter()
 
 
 @kernel
@@ -68,29 +86,41 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
 
 @helper
 def draw_inheritance(shop: JobShop, work: Workspace, inherit: Array) -> None:
-    """One parent decides each machine's early operations and the other its late ones, which beats tossing coins."""
-    cut = uniform(work.random)
+    """The second parent decides one stretch of every machine's sequence, which beats tossing a coin for each place."""
+    opens = uniform(work.random)
+    closes = opens + LONGEST_STRETCH * uniform(work.random)
     for machine in range(shop.machines):
         row, rounding = machine_list(shop, inherit, machine), uniform(work.random)
         for place in range(len(row)):
-            row[place] = place + rounding > cut * len(row)
+            row[place] = opens * len(row) < place + rounding < closes * len(row)
 
 
 @routine
 def gt_crossover(shop: JobShop, work: Workspace, one: Array, other: Array, inherit: Array, mutation_rate: float) -> int:
     begin_active(shop, work)
     for _ in range(shop.size):
-        count, waiting = conflict_set(shop, work)
-        parent = other if inherit[work.next_slot[shop.machine[work.conflict[0]]]] else one
-        winner = lowest(work, count, parent)
-        if count > 1 and uniform(work.random) < mutation_rate:
-            sort_indices(work.conflict[:count], parent)
-            nth = RUNNER_UP + below(work.random, count - 1)
-            while uniform(work.random) * nth > RUNNER_UP:
-                nth = RUNNER_UP + below(work.random, count - 1)
-            winner = work.conflict[nth - 1]
-        settle(shop, work, winner, waiting)
+        conflict = next_conflict(shop, work)
+        parent = other if inherit[work.next_slot[conflict.machine]] else one
+        winner = lowest(shop, work, conflict, parent)
+        if uniform(work.random) < mutation_rate:
+            winner = later_competitor(shop, work, conflict, parent)
+        settle(shop, work, conflict, winner)
     return conclude(shop, work)
+
+
+@routine
+def later_competitor(shop: JobShop, work: Workspace, conflict: Conflict, parent: Array) -> int:
+    """The mutation: the competitor that is n-th earliest in the parent, where n > 1 unless it is alone."""
+    competitors, place_in_parent = work.competitors[: list_competitors(shop, work, conflict)], work.keys
+    if len(competitors) == 1:
+        return signed(competitors[0])
+    for place in competitors:
+        place_in_parent[place] = parent[work.queue[place]]
+    sort_indices(competitors, place_in_parent)
+    while True:
+        nth = RUNNER_UP + below(work.random, len(competitors) - 1)
+        if uniform(work.random) * nth <= RUNNER_UP:
+            return signed(competitors[nth - 1])
 
 
 @helper
@@ -103,7 +133,10 @@ def adopt(shop: JobShop, work: Workspace, population: Population, place: int, ma
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, lambda: new_population(parameters.population, shop.size), populate, breed)
+    def state(shop: JobShop) -> Population:
+        return new_population(parameters.population, shop.size)
+
+    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

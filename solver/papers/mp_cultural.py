@@ -42,7 +42,10 @@ from solver.plain.kernels.graph import copy
 from solver.search.parameters import parameter
 from solver.search.run import Run
 
-AIM_SPREAD = 0.02  # of the makespan; without this noise, reinserting a job would always give the same schedule
+AIM_SPREAD = 0.005  # of the makespan; without this noise, reinserting a job would always give the same schedule
+# The paper counts how often each operation has had each position. That table grows with the square of the jobs, so a
+# fair sample of all the members ever accepted stands in for it. A draw from either has the same odds.
+SAMPLE_SIZE = 128
 GENERATIONS_PER_CHECK = 20  # between tests for convergence, when no migration sets the pace
 
 LOWER, UPPER = 0, 1  # the columns of the normative knowledge
@@ -55,28 +58,30 @@ class Parameters:
     population: int = parameter(142, "Members of each sub-population.", 2, 100_000)
     accepted_share: float = rate_parameter(0.2, "The fittest, from whom knowledge is drawn.")
     migration_interval: int = parameter(20, "Generations between migrations of knowledge; 0 for none.", 0, 10**6)
-    searched_share: float = rate_parameter(0.04, "The fittest, who are given the local search.")
-    reinsertions: int = parameter(60, "Jobs reinserted in each local search.", 0, 10_000)
+    searched_share: float = rate_parameter(0.007, "The fittest children, who are given the local search.")
+    reinsertions: int = parameter(1000, "Jobs reinserted in each local search; 1 in the paper.", 0, 10_000)
     patience: int = patience_parameter(100)
+    mutation_rate: float = rate_parameter(0.3, "The chance that a machine's list is mutated; 1 in the paper.")
+    knowledge: bool = parameter(True, "Whether beliefs guide the mutation. Without them it is only noise.")
 
 
 class Culture(NamedTuple):
     population: Population
     normative: Array  # by operation: the lowest and the highest position of any accepted member
-    topographic: Array  # by operation: the positions of the accepted members, one column for each
+    topographic: Array  # by operation: its position in each member of the sample
+    sampled_from: Array  # one number: how many members have ever been accepted
+    accepted: int  # in each generation
     position: Array  # scratch of the mutations
     order: Array
-
-
-def accepted_count(parameters: Parameters) -> int:
-    return max(1, round(parameters.accepted_share * parameters.population))
 
 
 def new_culture(shop: JobShop, parameters: Parameters) -> Culture:
     return Culture(
         population=new_population(parameters.population, shop.size),
         normative=np.zeros((shop.size, 2)),
-        topographic=np.zeros((shop.size, accepted_count(parameters)), np.uint32),
+        topographic=np.zeros((shop.size, SAMPLE_SIZE), np.uint32),
+        sampled_from=np.zeros(1, np.int64),
+        accepted=max(1, round(parameters.accepted_share * parameters.population)),
         position=np.zeros(shop.size),
         order=np.zeros(shop.size, np.uint32),
     )
@@ -93,27 +98,30 @@ def populate(shop: JobShop, work: Workspace, culture: Culture) -> None:
     rank(population, population.size)
     for operation in range(shop.size):
         culture.normative[operation, LOWER], culture.normative[operation, UPPER] = np.inf, -np.inf
-    update_beliefs(shop, culture)
+    culture.sampled_from[0] = 0
+    update_beliefs(shop, work, culture)
 
 
 @kernel
 def breed(shop: JobShop, work: Workspace, culture: Culture, settings: Row, generations: int) -> None:
-    population = culture.population
+    population, children = culture.population, culture.population.size
+    searched = max(round(settings.searched_share * population.size), int(settings.searched_share > 0))
     for _ in range(generations):
         work.tally[0].generation += 1
         for parent in range(population.size):
             if halted(work):
                 return
-            child = genes(population, population.size + parent)
+            child = genes(population, children + parent)
             copy(genes(population, parent), child)
             for machine in range(shop.machines):
-                influence(work, culture, machine_list(shop, child, machine))
-            adopt(work, population, population.size + parent, decode_lists(shop, work, child, True))
-        select(population)
-        for place in range(round(settings.searched_share * population.size)):
+                if uniform(work.random) < settings.mutation_rate:
+                    influence(work, culture, machine_list(shop, child, machine), settings.knowledge)
+            adopt(work, population, children + parent, decode_lists(shop, work, child, True))
+        sort_indices(population.row[children : 2 * children], population.makespans)
+        for place in range(children, children + searched):
             local_search(shop, work, culture, place, settings.reinsertions)
         select(population)
-        update_beliefs(shop, culture)
+        update_beliefs(shop, work, culture)
 
 
 @helper
@@ -135,16 +143,17 @@ def select(population: Population) -> None:
 
 
 @helper
-def influence(work: Workspace, culture: Culture, operations: Array) -> None:
+def influence(work: Workspace, culture: Culture, operations: Array, knowledge: bool) -> None:
     """Mutates one machine's list by normative or by topographic knowledge, with equal chance."""
     normative = below(work.random, 2) == 0
     for place in range(len(operations)):
         operation, position = operations[place], float(place)
         lower, upper = culture.normative[operation, LOWER], culture.normative[operation, UPPER]
-        if not normative:
-            # Drawing one accepted member's position is the roulette wheel over how often each position occurs.
-            position = culture.topographic[operation, below(work.random, culture.topographic.shape[1])]
-            position += uniform(work.random) - 0.5
+        if not knowledge:
+            position += normal(work.random)
+        elif not normative:
+            position = culture.topographic[operation, below(work.random, min(culture.sampled_from[0], SAMPLE_SIZE))]
+            position += uniform(work.random) - 0.5  # breaks ties
         elif position < lower:
             position += uniform(work.random) * (upper - lower)
         elif position > upper:
@@ -169,11 +178,16 @@ def local_search(shop: JobShop, work: Workspace, culture: Culture, place: int, r
 
 
 @routine
-def update_beliefs(shop: JobShop, culture: Culture) -> None:
-    for member in range(culture.topographic.shape[1]):
+def update_beliefs(shop: JobShop, work: Workspace, culture: Culture) -> None:
+    for member in range(culture.accepted):
+        # Reservoir sampling: every member so far has the same chance of being in the sample.
+        earlier = culture.sampled_from[0]
+        column = earlier if earlier < SAMPLE_SIZE else int(uniform(work.random) * (earlier + 1))
+        culture.sampled_from[0] += 1
         for machine in range(shop.machines):
             for place, operation in enumerate(machine_list(shop, genes(culture.population, member), machine)):
-                culture.topographic[operation, member] = place
+                if column < SAMPLE_SIZE:
+                    culture.topographic[operation, column] = place
                 culture.normative[operation, LOWER] = min(culture.normative[operation, LOWER], place - 0.5)
                 culture.normative[operation, UPPER] = max(culture.normative[operation, UPPER], place + 0.5)
 
@@ -202,6 +216,7 @@ class _Society:
             for culture in self.cultures if interval else ():
                 culture.normative[:] = self.cultures[leader].normative
                 culture.topographic[:] = self.cultures[leader].topographic
+                culture.sampled_from[:] = self.cultures[leader].sampled_from
 
     def breed(self, generations: int) -> int:
         self.in_each(breed, self.settings, generations)

@@ -33,6 +33,7 @@ from solver.papers.genetic.population import (
     set_fitness,
     sort_indices,
     tournament,
+    tournament_without,
 )
 from solver.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.papers.references import survey
@@ -43,10 +44,9 @@ from solver.search.parameters import parameter
 from solver.search.run import Run
 
 TOURNAMENT = 2  # entrants for each parent: mild pressure, since the population is small
-# In a deep local optimum nearly every neighbour is refused. These count passes over the neighbours.
-PASSES_BEFORE_LEVELLING = 4  # then the best neighbour becomes the level to beat, which keeps the odds between them
-PASSES_PER_DOUBLING = 16  # of the temperature, so that some neighbour is accepted in the end
-MAX_TRIES = 1 << 30  # only a limit for the loop; the doubling ends it long before
+# In a deep local optimum the survey's loop may refuse millions of times. By then it draws every neighbour equally
+# often, so after this many passes over them a roulette wheel picks one at once, with the odds that the loop would give.
+PASSES_BEFORE_ROULETTE = 16
 TIE_BREAKS = 2**20  # random values that order the moves which change the distance alike
 
 TOWARDS, AWAY, UNBIASED = 1, -1, 0
@@ -56,7 +56,7 @@ NOT_DECODED = -1
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = population_parameter(10)
+    population: int = population_parameter(20)
     steps: int = parameter(1000, "Accepted moves in each MSXF, MSMF or local search.", 1, 10**6)
     temperature: float = parameter(10.0, "Constant, on a scale where the mean duration is 50.", 0.01, 10**6)
     crossover_rate: float = rate_parameter(0.5, "The chance of MSXF or MSMF instead of a plain local search.")
@@ -98,9 +98,8 @@ def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generatio
     for made in range(generations):
         if not next_generation(work, settings.patience):
             return made
-        first = second = tournament(population, TOURNAMENT, work.random)
-        while second == first:
-            second = tournament(population, TOURNAMENT, work.random)
+        first = tournament(population, TOURNAMENT, work.random)
+        second = tournament_without(population, first, TOURNAMENT, work.random)
         right_active = (genes(population, first)[RIGHT_ACTIVE] == 1) != (uniform(work.random) < settings.reversal_rate)
         own_shop, order = (state.mirror if right_active else shop), genes(population, child)[:RIGHT_ACTIVE]
         genes(population, child)[RIGHT_ACTIVE] = work.tally[0].mirrored = right_active
@@ -152,7 +151,7 @@ def fuse(shop: JobShop, work: Workspace, state: State, order: Array, bias: int, 
     """The paper's algorithm 3. Replaces `order` with the best schedule met and returns its makespan."""
     graph, moves = state.graph, state.moves
     temperature = settings.temperature * shop.duration.sum() / shop.size / PAPER_MEAN_DURATION
-    best = current = decode_order(shop, work, order)
+    best = current = decode_order(shop, work, order, signed(0))
     sort_by_start(shop, work)
     copy(work.placed, order)
     for _ in range(settings.steps):
@@ -183,23 +182,31 @@ def choose_neighbour(
     shop: JobShop, work: Workspace, state: State, queue: Array, current: int, temperature: float, bias: int
 ) -> tuple[int, int]:
     """Draws neighbours, mostly from the queue's front, until one is accepted. Also returns the last one decoded."""
-    moves, makespans, decoded, level = state.moves, state.makespans, -1, current
-    for tried in range(1, MAX_TRIES):
+    moves, makespans, decoded = state.moves, state.makespans, -1
+    for _ in range(PASSES_BEFORE_ROULETTE * len(queue)):
         at = 0
         while bias and at + 1 < len(queue) and below(work.random, 2):
             at += 1
         chosen = queue[at]
         if makespans[chosen] == NOT_DECODED:
             makespans[chosen], decoded = active_neighbour(shop, work, state.graph, moves[chosen]), chosen
-        if makespans[chosen] <= level - temperature * np.log(uniform(work.random)) or halted(work):
-            break
+        if makespans[chosen] <= current - temperature * np.log(uniform(work.random)) or halted(work):
+            return chosen, decoded
         for later in range(at + 1, len(queue)):
             queue[later - 1] = queue[later]
         queue[-1] = chosen
-        if tried == PASSES_BEFORE_LEVELLING * len(queue):
-            level = max(current, min(makespans[: len(queue)]))
-        temperature *= 2 if tried % (PASSES_PER_DOUBLING * len(queue)) == 0 else 1
-    return chosen, decoded
+    return roulette(work, makespans[: len(queue)], temperature), decoded
+
+
+@routine
+def roulette(work: Workspace, makespans: Array, temperature: float) -> int:
+    """A decoded neighbour, with a chance in proportion to exp(-makespan / temperature). This is the Gumbel trick."""
+    chosen, least = 0, np.inf
+    for index in range(len(makespans)):
+        score = makespans[index] + temperature * np.log(-np.log(uniform(work.random)))
+        if makespans[index] != NOT_DECODED and score < least:
+            chosen, least = index, score
+    return chosen
 
 
 @routine
@@ -207,8 +214,9 @@ def active_neighbour(shop: JobShop, work: Workspace, graph: Graph, move: Array) 
     """Decodes the active schedule nearest to the move's result, and leaves the graph as it was."""
     first, last, forward = move[FIRST], move[LAST], move[FORWARD] == 1
     second, last_but_one = signed(graph.machine_next[first]), signed(graph.machine_previous[last])
+    unchanged = signed(graph.position[first])
     reorder(shop, graph, first, last, forward)
-    makespan = decode_order(shop, work, graph.order)
+    makespan = decode_order(shop, work, graph.order, unchanged)
     reorder(shop, graph, second if forward else last, first if forward else last_but_one, not forward)
     return makespan
 
@@ -226,7 +234,7 @@ def distance_change(graph: Graph, move: Array, guide: Array) -> int:
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state() -> State:
+    def state(shop: JobShop) -> State:
         population, guide = new_population(parameters.population, shop.size + 1), np.zeros(shop.size, np.int64)
         queue, preference, makespans = np.zeros((3, 2 * shop.size), np.int64)
         moves = new_move_list(shop)

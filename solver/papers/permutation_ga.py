@@ -11,6 +11,7 @@ from solver.papers.genetic.driver import (
     patience_parameter,
     population_parameter,
     rate_parameter,
+    reversal_parameter,
     slow_decoding,
 )
 from solver.papers.genetic.operators import (
@@ -36,10 +37,11 @@ PPX, GOX, GPMX = range(3)  # in the order of the choices of `crossover`
 class Parameters:
     population: int = population_parameter(100)
     crossover: Literal["ppx", "gox", "gpmx"] = parameter(
-        "ppx", "Precedence preservative, generalized order, or generalized partially mapped crossover."
+        "gox", "Precedence preservative, generalized order, or generalized partially mapped crossover."
     )
     mutation_rate: float = rate_parameter(0.5, "The chance that one gene of a child moves elsewhere.")
     patience: int = patience_parameter(100)
+    reversal: bool = reversal_parameter()
 
 
 @kernel
@@ -72,12 +74,15 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, lambda: new_population(parameters.population, shop.size), populate, breed)
+    def state(shop: JobShop) -> Population:
+        return new_population(parameters.population, shop.size)
+
+    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(
     name="permutation_ga",
-    summary="Permutations with repetition and the precedence preservative crossover. An iteration is a generation.",
+    summary="Permutations with repetition and the generalized order crossover. An iteration is a generation.",
     reference=survey("section 3.2"),
     parameters=Parameters,
     search=search,

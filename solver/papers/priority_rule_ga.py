@@ -5,18 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.jit.compiler import Array, Row, kernel, routine
-from solver.jit.random import below, shuffle, uniform
+from solver.jit.compiler import Array, Row, kernel, routine, signed
+from solver.jit.random import below, shuffle
 from solver.papers.genetic.driver import (
     evolve,
     gene_per_operation,
     patience_parameter,
     population_parameter,
     rate_parameter,
+    reversal_parameter,
     slow_decoding,
 )
-from solver.papers.genetic.giffler_thompson import begin_active, conflict_set, lowest, settle
-from solver.papers.genetic.operators import splice
+from solver.papers.genetic.giffler_thompson import begin_active, list_competitors, lowest, next_conflict, settle
+from solver.papers.genetic.operators import genes_skipped, splice
 from solver.papers.genetic.population import Population, genes, keep_best_two, new_population, set_fitness
 from solver.papers.genetic.workspace import Workspace, conclude, halted, next_generation
 from solver.papers.references import survey
@@ -24,16 +25,17 @@ from solver.plain.algorithm import Algorithm
 from solver.plain.job_shop import JobShop
 from solver.search.run import Run
 
-# A gene is the number of a rule. The rows of `static_rules` come first, and these two depend on the schedule or chance.
+# A gene is the number of a rule. All but these two depend on the shop alone.
 FIRST_COME, RANDOM = 10, 11
 RULE_COUNT = 12
 
 
 @dataclass(frozen=True)
 class Parameters:
-    population: int = population_parameter(200)
-    mutation_rate: float = rate_parameter(0.01, "The chance that a gene becomes another rule.")
-    patience: int = patience_parameter(300)
+    population: int = population_parameter(60)
+    mutation_rate: float = rate_parameter(0.02, "The chance that a gene becomes another rule.")
+    patience: int = patience_parameter(100)
+    reversal: bool = reversal_parameter()
 
 
 class State(NamedTuple):
@@ -41,13 +43,14 @@ class State(NamedTuple):
     priority: Array  # by rule and operation, the lowest first
 
 
-def static_rules(shop: JobShop) -> Array:
-    """Five measures, each least first and most first."""
+def rule_priorities(shop: JobShop) -> Array:
+    """Five measures, each least first and most first, and a row for the times at which operations arrive."""
     remaining_operations = shop.job_start[shop.job + 1] - np.arange(shop.size)
     job_work = shop.work_before + shop.duration + shop.work_after
     next_duration = np.where(remaining_operations > 1, np.roll(shop.duration, -1), 0)
     measures = shop.duration, shop.duration + shop.work_after, remaining_operations, job_work, next_duration
-    return np.array([sign * measure for measure in measures for sign in (1, -1)])
+    rows = np.array([sign * measure for measure in measures for sign in (1, -1)])
+    return np.pad(rows, ((0, 1), (0, shop.jobs)))  # the further columns are for the jobs' sentinels
 
 
 @kernel
@@ -71,9 +74,10 @@ def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generatio
             for side in range(2):
                 child = genes(population, population.size + side)
                 splice(genes(population, mother + side), genes(population, mother + 1 - side), cut, shop.size, child)
-                for step in range(len(child)):
-                    if uniform(work.random) < settings.mutation_rate:
-                        child[step] = below(work.random, RULE_COUNT)
+                step = genes_skipped(work, settings.mutation_rate)
+                while step < len(child):
+                    child[step] = below(work.random, RULE_COUNT)
+                    step += 1 + genes_skipped(work, settings.mutation_rate)
                 evaluate(shop, work, state, population.size + side)
             keep_best_two(population, mother, mother + 1)
     return generations
@@ -86,26 +90,23 @@ def evaluate(shop: JobShop, work: Workspace, state: State, place: int) -> None:
     rules = genes(state.population, place)
     begin_active(shop, work)
     for step in range(shop.size):
-        count, waiting = conflict_set(shop, work)
-        if count == 1:  # always so in the last step, which has no gene
-            winner = work.conflict[0]
-        elif rules[step] == RANDOM:
-            winner = work.conflict[below(work.random, count)]
-        elif rules[step] == FIRST_COME:
-            for operation in work.conflict[:count]:
-                work.keys[operation] = work.job_ready[shop.job[operation]]
-            winner = lowest(work, count, work.keys)
+        conflict = next_conflict(shop, work)
+        rule = rules[step] if step < len(rules) else FIRST_COME  # the last step has one competitor, and no gene
+        if rule == RANDOM:
+            winner = signed(work.competitors[below(work.random, list_competitors(shop, work, conflict))])
         else:
-            winner = lowest(work, count, state.priority[rules[step]])
-        settle(shop, work, winner, waiting)
+            winner = lowest(shop, work, conflict, state.priority[rule])
+        operation = work.queue[winner]
+        settle(shop, work, conflict, winner)
+        state.priority[FIRST_COME, shop.job_next[operation]] = work.machine_free[conflict.machine]
     set_fitness(state.population, place, conclude(shop, work))
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state() -> State:
-        return State(new_population(parameters.population, shop.size - 1), static_rules(shop))
+    def state(shop: JobShop) -> State:
+        return State(new_population(parameters.population, shop.size - 1), rule_priorities(shop))
 
-    evolve(run, shop, parameters, state, populate, breed)
+    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solver.jit.compiler import Row, helper, kernel
-from solver.jit.random import shuffle, uniform
+from solver.jit.random import uniform
 from solver.papers.genetic.driver import (
     PAPER_MEAN_DURATION,
     evolve,
@@ -15,10 +15,20 @@ from solver.papers.genetic.driver import (
     patience_parameter,
     population_parameter,
     rate_parameter,
+    reversal_parameter,
     slow_decoding,
 )
 from solver.papers.genetic.giffler_thompson import decode_priorities
-from solver.papers.genetic.population import Population, genes, keep_best_two, new_population, set_fitness
+from solver.papers.genetic.population import (
+    Population,
+    genes,
+    keep_best_two,
+    new_population,
+    replace_if_no_worse,
+    set_fitness,
+    tournament,
+    tournament_without,
+)
 from solver.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.papers.references import OLIVEIRA
 from solver.plain.algorithm import Algorithm
@@ -27,6 +37,7 @@ from solver.search.parameters import parameter
 from solver.search.run import Run
 
 TAILS = 0  # the position of "tails" among the choices of `first_population`
+OWN_PARENT = 0  # and that of "own_parent" among the choices of `replacement`
 FULL_SCALE = 2.0**32 - 1  # the largest gene
 
 
@@ -37,13 +48,18 @@ class Parameters:
         "tails", "Keys drawn near the work that follows each operation, or at random."
     )
     gap: float = parameter(
-        5.0,
+        10.0,
         "The keys of member i lie up to i times this above the tails, on a scale where the mean duration is 50.",
         0,
         10**6,
     )
     swap_threshold: float = rate_parameter(0.75, "Uniform crossover swaps a key when a random draw reaches this.")
-    patience: int = patience_parameter(500)
+    tournament: int = parameter(2, "Entrants in the tournament for each parent; 1 ignores fitness.", 1, 100)
+    patience: int = patience_parameter(2000)
+    replacement: Literal["own_parent", "best_two"] = parameter(
+        "own_parent", "A child replaces the parent that it resembles if it is no worse, or a family's best two live on."
+    )
+    reversal: bool = reversal_parameter()
 
 
 @kernel
@@ -65,9 +81,10 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
     for made in range(generations):
         if not next_generation(work, settings.patience):
             return made
-        shuffle(work.random, population.row[: population.size])
-        for mother in range(0, population.size - 1, 2):
-            one, other = genes(population, mother), genes(population, mother + 1)
+        for _ in range(population.size // 2):
+            mother = tournament(population, settings.tournament, work.random)
+            father = tournament_without(population, mother, settings.tournament, work.random)
+            one, other = genes(population, mother), genes(population, father)
             first, second = genes(population, daughter), genes(population, son)
             for operation in range(shop.size):
                 first[operation], second[operation] = uniform_crossover(
@@ -75,7 +92,11 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
                 )
             evaluate(shop, work, population, daughter)
             evaluate(shop, work, population, son)
-            keep_best_two(population, mother, mother + 1)
+            if settings.replacement == OWN_PARENT:
+                replace_if_no_worse(population, mother, daughter)
+                replace_if_no_worse(population, father, son)
+            else:
+                keep_best_two(population, mother, father)
     return generations
 
 
@@ -97,7 +118,10 @@ def evaluate(shop: JobShop, work: Workspace, population: Population, place: int)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, lambda: new_population(parameters.population, shop.size), populate, breed)
+    def state(shop: JobShop) -> Population:
+        return new_population(parameters.population, shop.size)
+
+    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -1,7 +1,12 @@
-"""Adams, Balas and Zawack's shifting bottleneck procedure (SB I)."""
+"""Adams, Balas and Zawack's shifting bottleneck procedure (SB I), and the tree search over it (SB II)."""
 
+import functools
+import itertools
+import math
+import threading
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -24,9 +29,16 @@ MAX_MACHINE_LOAD = 2000  # operations; each node of Carlier's search takes time 
 
 
 @dataclass(frozen=True)
-class Parameters:
+class ProcedureParameters:
     cycles: int = parameter(3, "Rounds of reoptimization after each machine but the last, at most.", 0, 100)
     nodes: int = parameter(1000, "Nodes of Carlier's search for one machine, at most.", 1, 10**6)
+
+
+@dataclass(frozen=True)
+class Parameters(ProcedureParameters):
+    procedure: Literal["sb1", "sb2"] = parameter(
+        "sb1", "One pass that always takes the bottleneck, or a tree of passes that also try the next worst machines."
+    )
 
 
 class Partial(NamedTuple):
@@ -54,18 +66,19 @@ def new_partial(shop: JobShop) -> Partial:
 
 @kernel
 def shifting_bottleneck(
-    shop: JobShop, work: Workspace, partial: Partial, machines: Array, choose: bool, cycles: int, nodes: int
+    shop: JobShop, work: Workspace, partial: Partial, machines: Array, ranks: Array, cycles: int, nodes: int
 ) -> int:
-    """Sequences the machines in the given order or, if it is to `choose`, always the bottleneck next."""
+    """Sequences the machines in the given order, if `ranks` is empty.
+
+    Otherwise each step takes the machine that has its rank among those left, where the bottleneck has rank 0.
+    """
+    choose = len(ranks) > 0
     for machine in machines:
         _unsequence(shop, partial, machine)
     length = _longest_paths(shop, work, partial.graph)
     for count in range(shop.machines):
-        worst = -1
-        for candidate in range(count, shop.machines if choose else count):
-            value = _solve_machine(shop, work, partial, machines[candidate], nodes)
-            if value > worst:
-                worst, machines[count], machines[candidate] = value, machines[candidate], machines[count]
+        if choose:
+            _bring_to_front(shop, work, partial, machines[count:], ranks[count], nodes)
         length = _sequence(shop, work, partial, machines[count], nodes)
         for _ in range(NEVER if count == shop.machines - 1 and cycles else cycles):
             before = length
@@ -84,6 +97,16 @@ def shifting_bottleneck(
     for operation in partial.graph.order:
         append(shop, work, operation)
     return conclude(shop, work)
+
+
+@routine
+def _bring_to_front(shop: JobShop, work: Workspace, partial: Partial, machines: Array, rank: int, nodes: int) -> None:
+    """Ranks the machines by the makespan that each would have alone, the longest first."""
+    shortness = work.machine_scratch
+    for machine in machines:
+        shortness[machine] = -_solve_machine(shop, work, partial, machine, nodes)
+    sort_indices(machines, shortness)
+    machines[0], machines[rank] = machines[rank], machines[0]
 
 
 @routine
@@ -169,21 +192,54 @@ def _longest_paths(shop: JobShop, work: Workspace, graph: Graph) -> int:
     return makespan(shop, graph)
 
 
-def objection(shop: JobShop, parameters: Parameters) -> str | None:
+def objection(shop: JobShop, parameters: ProcedureParameters) -> str | None:
     if (load := int(np.diff(shop.machine_start).max())) > MAX_MACHINE_LOAD:
         return f"sequences at most {MAX_MACHINE_LOAD:,} operations on a machine, and one here has {load:,}"
     return slow_decoding(shop, parameters)
 
 
+def tree_paths(machines: int) -> Iterator[Array]:
+    """SB II's tree, as the ranks along each path. Paths nearer to SB I come first, in case the budget ends early.
+
+    The tree is partial: with r the root of the number of machines, its first r levels try the r worst machines.
+    """
+    root = math.isqrt(machines - 1) + 1
+    widths = np.minimum(root, machines - np.arange(root))
+    for total in range(int((widths - 1).sum()) + 1):
+        for levels in itertools.combinations_with_replacement(range(root), total):
+            ranks = np.bincount(np.array(levels, np.int64), minlength=machines)
+            if (ranks[:root] < widths).all():
+                yield ranks
+
+
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    work, machines = start_workspace(run, shop), np.arange(shop.machines, dtype=np.uint32)
-    shifting_bottleneck(shop, work, new_partial(shop), machines, True, parameters.cycles, parameters.nodes)
-    offer_best(run, shop, work)
+    paths, lock = tree_paths(shop.machines), threading.Lock()
+
+    def follow(work: Workspace, ranks: Array, passes: int = 1) -> int:
+        if passes:
+            machines = np.arange(shop.machines, dtype=np.uint32)
+            shifting_bottleneck(shop, work, new_partial(shop), machines, ranks, parameters.cycles, parameters.nodes)
+            offer_best(run, shop, work)
+        return passes
+
+    def follow_further_paths(thread: int) -> None:
+        work = start_workspace(run, shop)
+        while run.going:
+            with lock:
+                ranks = next(paths, None)
+            if ranks is None:
+                return
+            run.spend(functools.partial(follow, work, ranks), 1)
+
+    follow(start_workspace(run, shop), next(paths))
+    if parameters.procedure == "sb2":
+        run.on_every_thread(follow_further_paths)
 
 
 ALGORITHM = Algorithm(
     name="shifting_bottleneck",
-    summary="Sequences the bottleneck machine exactly, reoptimizes the earlier ones, and repeats: one pass.",
+    summary="Sequences the bottleneck machine exactly, reoptimizes the earlier ones, and repeats. "
+    "An iteration is each further pass that sb2 makes.",
     reference=survey("section 5.2"),
     parameters=Parameters,
     search=search,

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.jit.compiler import Array, Row, helper, kernel
 from solver.jit.random import below, shuffle
 from solver.papers.genetic.driver import evolve, patience_parameter, population_parameter
 from solver.papers.genetic.population import Population, genes, keep_best_two, new_population, set_fitness
 from solver.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.papers.references import survey
-from solver.papers.shifting_bottleneck import Parameters as ProcedureParameters
-from solver.papers.shifting_bottleneck import Partial, new_partial, objection, shifting_bottleneck
+from solver.papers.shifting_bottleneck import Partial, ProcedureParameters, new_partial, objection, shifting_bottleneck
 from solver.plain.algorithm import Algorithm
 from solver.plain.job_shop import JobShop
 from solver.plain.kernels.graph import copy
@@ -26,6 +27,7 @@ class Parameters(ProcedureParameters):
 class State(NamedTuple):
     population: Population
     partial: Partial
+    no_ranks: Array  # empty, so that the procedure follows a member's order
 
 
 @kernel
@@ -73,13 +75,15 @@ def cycle_crossover(one: Array, other: Array, start: int, place_in_one: Array) -
 def evaluate(shop: JobShop, work: Workspace, state: State, place: int, settings: Row) -> None:
     if not halted(work):
         machines = genes(state.population, place)
-        makespan = shifting_bottleneck(shop, work, state.partial, machines, False, settings.cycles, settings.nodes)
+        makespan = shifting_bottleneck(
+            shop, work, state.partial, machines, state.no_ranks, settings.cycles, settings.nodes
+        )
         set_fitness(state.population, place, makespan)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state() -> State:
-        return State(new_population(parameters.population, shop.machines), new_partial(shop))
+    def state(shop: JobShop) -> State:
+        return State(new_population(parameters.population, shop.machines), new_partial(shop), np.zeros(0, np.int64))
 
     evolve(run, shop, parameters, state, populate, breed)
 

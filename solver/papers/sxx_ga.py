@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from solver.jit.compiler import Array, Row, kernel, routine
-from solver.jit.random import below, shuffle, uniform
+from solver.jit.random import shuffle, uniform
 from solver.papers.genetic.driver import (
     evolve,
     gene_per_operation,
     patience_parameter,
     population_parameter,
     rate_parameter,
+    reversal_parameter,
     slow_decoding,
 )
 from solver.papers.genetic.giffler_thompson import decode_priorities
@@ -27,7 +28,8 @@ from solver.search.run import Run
 class Parameters:
     population: int = population_parameter(600)
     exchange_rate: float = rate_parameter(1.0, "The chance that a machine takes part in a crossover.")
-    patience: int = patience_parameter(100)
+    patience: int = patience_parameter(40)
+    reversal: bool = reversal_parameter()
 
 
 @kernel
@@ -65,24 +67,26 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
 
 @routine
 def exchange_subsequences(work: Workspace, one: Array, other: Array) -> None:
-    """Swaps a random pair of subsequences that hold the same jobs, in different orders."""
+    """Swaps each pair of subsequences that hold the same jobs in different orders.
+
+    Pairs can overlap, and the whole lists are always a pair. As in the survey's figure, the shortest are taken.
+    """
     place_in_other = work.marks
     for place in range(len(other)):
         place_in_other[other[place]] = place
-    found, in_one, in_other, length = 0, 0, 0, 0
-    for start in range(len(one)):
-        lowest = highest = place_in_other[one[start]]
+    untouched = 0  # where the part of `one` begins that follows all exchanges so far
+    for last in range(1, len(one)):
+        lowest = highest = place_in_other[one[last]]
         alike = True
-        for stop in range(start + 1, len(one)):
-            place = place_in_other[one[stop]]
-            alike &= place == highest + 1
+        for first in range(last - 1, untouched - 1, -1):
+            place = place_in_other[one[first]]
+            alike &= place == lowest - 1
             lowest, highest = min(lowest, place), max(highest, place)
-            if highest - lowest == stop - start and not alike:
-                found += 1
-                if below(work.random, found) == 0:
-                    in_one, in_other, length = start, lowest, stop - start + 1
-    for step in range(length):
-        one[in_one + step], other[in_other + step] = other[in_other + step], one[in_one + step]
+            if highest - lowest == last - first and not alike:
+                for step in range(last - first + 1):
+                    one[first + step], other[lowest + step] = other[lowest + step], one[first + step]
+                untouched = last + 1
+                break
 
 
 @routine
@@ -96,7 +100,10 @@ def repair(shop: JobShop, work: Workspace, matrix: Array) -> int:
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, lambda: new_population(parameters.population, shop.size), populate, breed)
+    def state(shop: JobShop) -> Population:
+        return new_population(parameters.population, shop.size)
+
+    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

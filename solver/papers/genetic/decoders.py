@@ -54,11 +54,14 @@ def decode_jobs(shop: JobShop, work: Workspace, jobs: Array) -> int:
 
 
 @routine
-def decode_order(shop: JobShop, work: Workspace, order: Array) -> int:
-    """An order of operations to an active schedule."""
+def decode_order(shop: JobShop, work: Workspace, order: Array, settled: int) -> int:
+    """An order of operations to an active schedule. The first `settled` are known to fit into no earlier gap."""
     begin(shop, work)
-    for index in range(shop.size):
+    for index in range(settled):
         operation = work.placed[index] = order[index]
+        append(shop, work, operation)
+    for index in range(settled, shop.size):
+        operation = work.placed[unsigned(index)] = order[unsigned(index)]
         left_shift(shop, work, operation)
     return conclude(shop, work)
 
@@ -82,7 +85,7 @@ def decode_lists(shop: JobShop, work: Workspace, lists: Array, active: bool) -> 
         queued += rank[operation] == work.cursor[shop.machine[operation]]
     last = unsigned32(shop.size - 1)
     for count in range(shop.size):
-        operation = unsigned32(queue[count] if count < queued else _least_overtaking(shop, work, rank))
+        operation = unsigned32(queue[count] if count < queued else _least_overtaking(shop, work, lists, rank))
         queued = max(queued, count + 1)
         work.placed[count] = operation
         if active:
@@ -104,12 +107,20 @@ def decode_lists(shop: JobShop, work: Workspace, lists: Array, active: bool) -> 
 
 
 @helper
-def _least_overtaking(shop: JobShop, work: Workspace, rank: Array) -> int:
-    fewest, chosen = NEVER, 0
+def _least_overtaking(shop: JobShop, work: Workspace, lists: Array, rank: Array) -> int:
+    """Only operations that are still waiting can be overtaken. The earliest start breaks a tie."""
+    fewest, earliest, chosen = NEVER, NEVER, 0
     for job in range(shop.jobs):
         operation = work.next_operation[job]
-        if operation < shop.size and rank[operation] - work.cursor[shop.machine[operation]] < fewest:
-            fewest, chosen = rank[operation] - work.cursor[shop.machine[operation]], signed(operation)
+        if operation < shop.size:
+            machine, overtaken = shop.machine[operation], 0
+            slot = work.cursor[machine]
+            while slot < rank[operation] and overtaken <= fewest:
+                overtaken += lists[slot] >= work.next_operation[shop.job[lists[slot]]]
+                slot += ONE
+            start = max(work.job_ready[job], work.machine_free[machine])
+            if overtaken < fewest or (overtaken == fewest and start < earliest):
+                fewest, earliest, chosen = overtaken, start, signed(operation)
     return chosen
 
 

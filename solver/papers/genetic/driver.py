@@ -1,6 +1,8 @@
 """What Python does for a genetic algorithm: hand out slices of generations, pass on the best, and restart."""
 
 import dataclasses
+import functools
+import itertools
 import time
 import typing
 from collections.abc import Callable
@@ -10,7 +12,7 @@ import numpy as np
 
 from solver.jit.compiler import NEVER, Row
 from solver.papers.genetic.workspace import Workspace, new_workspace
-from solver.plain.job_shop import JobShop, order_of
+from solver.plain.job_shop import JobShop, mirrored, order_of
 from solver.search.parameters import parameter
 from solver.search.run import Run
 
@@ -31,7 +33,12 @@ def population_parameter(default: int) -> int:
 
 
 def patience_parameter(default: int) -> int:
-    return parameter(default, "Generations without improvement after which the run has converged.", 1, 10**9)
+    about = "Generations without improvement after which the run has converged and restarts; the maximum for never."
+    return parameter(default, about, 1, 10**9)
+
+
+def reversal_parameter() -> bool:
+    return parameter(True, "Whether every other restart solves the shop with time running backwards.")
 
 
 def rate_parameter(default: float, description: str) -> float:
@@ -85,29 +92,33 @@ def evolve(
     run: Run,
     shop: JobShop,
     parameters: object,
-    new_state: Callable[[], State],
+    new_state: Callable[[JobShop], State],
     populate: Callable[[JobShop, Workspace, State, Row], None],
     breed: Callable[[JobShop, Workspace, State, Row, int], int],
     *,
+    reversal: bool = False,
     ends_when_converged: bool = False,
 ) -> None:
     """Evolves an independent population on each thread.
 
     Both kernels get the parameters as a record. `breed` also takes a number of generations, and returns how many it
-    made: fewer once the population has converged.
+    made: fewer once the population has converged. With `reversal`, every other population is for the mirrored shop.
+    A shop and its mirror image have the same makespans, but one can be far easier for a decoder than the other.
     """
-    settings = as_record(parameters)
+    settings, sides = as_record(parameters), (shop, mirrored(shop) if reversal else shop)
 
     def evolve_own_population(thread: int) -> None:
-        work, state, slice_length = start_workspace(run, shop), new_state(), 1
-        arguments = shop, work, state, settings
-        while True:
+        work, slice_length = start_workspace(run, shop), 1
+        for attempt in itertools.count(thread):
+            side = sides[attempt % 2]
+            arguments = side, work, new_state(side), settings
             restart(work)
+            work.tally["mirrored"] = side is not shop
             populate(*arguments)
             offer_best(run, shop, work)
             while run.going:
                 began = time.monotonic()
-                made = run.spend(lambda generations: breed(*arguments, generations), slice_length)
+                made = run.spend(functools.partial(breed, *arguments), slice_length)
                 offer_best(run, shop, work)
                 if made < slice_length:
                     break

@@ -1,7 +1,9 @@
 """Crossovers and mutations that several algorithms use."""
 
-from solver.jit.compiler import Array, helper, routine, view
-from solver.jit.random import COIN_MASK, below, random_bits, shuffle
+import numpy as np
+
+from solver.jit.compiler import NEVER, Array, helper, routine, view
+from solver.jit.random import COIN_MASK, below, random_bits, shuffle, uniform
 from solver.papers.genetic.decoders import decode_jobs, force_jobs
 from solver.papers.genetic.population import Population, genes, set_fitness
 from solver.papers.genetic.workspace import Workspace, halted
@@ -95,6 +97,12 @@ def precedence_preserving(shop: JobShop, work: Workspace, mother: Array, father:
             child[index] = father[in_father]
             owed[child[index]] += 1
             in_father += 1
+
+
+@helper
+def genes_skipped(work: Workspace, rate: float) -> int:
+    """How many genes pass before the next that mutates. This is cheaper than a draw for each gene."""
+    return int(min(np.log(uniform(work.random)) / np.log1p(-rate), NEVER)) if rate > 0 else NEVER
 
 
 @helper

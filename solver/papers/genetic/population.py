@@ -84,6 +84,17 @@ def tournament(population: Population, entrants: int, random: Array) -> int:
 
 
 @helper
+def tournament_without(population: Population, excluded: int, entrants: int, random: Array) -> int:
+    """A mate for a member: the winner of a tournament among all the others."""
+    winner = -1
+    for _ in range(entrants):
+        rival = below(random, population.size - 1)
+        rival += rival >= excluded
+        winner = rival if winner < 0 or fitness(population, rival) < fitness(population, winner) else winner
+    return winner
+
+
+@helper
 def replace_with_children(population: Population) -> None:
     for place in range(population.size):
         exchange(population, place, population.size + place)
@@ -99,3 +110,10 @@ def keep_best_two(population: Population, mother: int, father: int) -> None:
             exchange(population, child, better)
         elif fitness(population, child) <= fitness(population, worse):
             exchange(population, child, worse)
+
+
+@helper
+def replace_if_no_worse(population: Population, parent: int, child: int) -> None:
+    """A child competes only with the parent that it resembles, so that no family takes the population over."""
+    if fitness(population, child) <= fitness(population, parent):
+        exchange(population, child, parent)

@@ -34,10 +34,13 @@ class Workspace(NamedTuple):
     machine_free: Array
     next_operation: Array  # by job
     job_ready: Array
-    job_machine: Array  # of the next operation
-    job_finish: Array  # the next operation's earliest completion
-    conflict: Array  # the operations that compete for a machine
     cursor: Array  # by machine: how far its given sequence has been followed
+    # For Giffler and Thompson's algorithm: the operations whose jobs have reached a machine.
+    queue: Array
+    queued_since: Array  # by place in the queue
+    queue_end: Array  # by machine
+    soonest_end: Array  # by machine: the earliest time at which an operation in its queue can end
+    competitors: Array
     # Scratch, to which each operator gives a name of its own.
     keys: Array  # by operation
     marks: Array  # by operation
@@ -73,10 +76,12 @@ def new_workspace(shop: JobShop, generator: np.random.Generator, halt: Array) ->
         machine_free=numbers(shop.machines),
         next_operation=operations(shop.jobs),
         job_ready=numbers(shop.jobs),
-        job_machine=operations(shop.jobs),
-        job_finish=numbers(shop.jobs),
-        conflict=operations(shop.jobs),
         cursor=operations(shop.machines),
+        queue=operations(shop.size),
+        queued_since=numbers(shop.size),
+        queue_end=operations(shop.machines),
+        soonest_end=numbers(shop.machines),
+        competitors=operations(shop.jobs),
         keys=numbers(shop.size),
         marks=numbers(shop.size + 1),
         job_scratch=numbers(shop.jobs),

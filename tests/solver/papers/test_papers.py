@@ -9,11 +9,15 @@ import pytest
 
 import solver
 from solver.formats.given_schedule import read_schedule
-from solver.papers import binary_ga, random_key_ga
+from solver.papers import binary_ga, ga, mp_cultural, msxf_ga, random_key_ga
+from solver.papers.genetic import wang_li
 from solver.papers.genetic.decoders import decode_jobs, decode_lists
+from solver.papers.genetic.driver import as_record
 from solver.papers.genetic.giffler_thompson import decode_priorities
 from solver.papers.genetic.operators import implant, precedence_preserving
+from solver.papers.genetic.population import new_population
 from solver.papers.genetic.workspace import new_workspace
+from solver.papers.shifting_bottleneck import tree_paths
 from solver.papers.shifting_bottleneck_ga import cycle_crossover
 from solver.papers.sxx_ga import exchange_subsequences
 from solver.plain.kernels.one_machine import carlier, new_one_machine
@@ -23,7 +27,7 @@ from solver.solving.registry import ALGORITHMS
 from solver.solving.solve import Earlier, Solve
 from tests.support.exact import optimum
 from tests.support.processes import eventually
-from tests.support.shops import arrays, classic, hard, shop
+from tests.support.shops import arrays, awkward, classic, hard, shop
 
 PAPERS = [name for name, algorithm in ALGORITHMS.items() if ".papers." in algorithm.search.__module__]
 SURVEY = shop([(1, 3), (2, 3), (3, 3)], [(1, 2), (3, 3), (2, 4)], [(2, 3), (1, 2), (3, 1)])
@@ -89,10 +93,8 @@ def test_the_survey_problem_in_three_representations():
     starts = work.start.tolist()
     assert starts == [0, 3, 8, 3, 5, 8, 0, 5, 11]
 
-    locus = binary_ga.loci(plain)
-    state = binary_ga.State(None, np.zeros(9, np.uint32), locus, np.zeros_like(locus))
-    bits = np.zeros(9, np.uint32)
-    call(binary_ga.force, plain, work, bits, locus)
+    state, bits = binary_ga.new_state(plain, binary_ga.Parameters(left_shifts=False)), np.zeros(9, np.uint32)
+    call(binary_ga.force, plain, work, bits, state.locus)
     assert bits.tolist() == [1, 1, 0, 1, 0, 1, 1, 1, 0]  # by pair of jobs, along the first one's routing
     assert call(binary_ga.harmonize, plain, work, bits, state) == 12
     assert work.start.tolist() == starts
@@ -102,8 +104,7 @@ def test_the_survey_problem_in_three_representations():
 
 def test_harmonization_makes_a_schedule_of_any_string():
     plain, work = workshop(SURVEY)
-    locus = binary_ga.loci(plain)
-    state = binary_ga.State(None, np.zeros(9, np.uint32), locus, np.zeros_like(locus))
+    state = binary_ga.new_state(plain, binary_ga.Parameters(left_shifts=False))
     lengths = {
         call(binary_ga.harmonize, plain, work, np.array(bits, np.uint32), state)
         for bits in itertools.product((0, 1), repeat=9)
@@ -116,19 +117,123 @@ def test_harmonization_makes_a_schedule_of_any_string():
     ("parents", "children"),
     [
         (("123456", "621345"), ("213456", "612345")),
-        (("321564", "326451"), ("326451", "321564")),
+        (("321564", "326451"), ("325164", "326415")),
         (("235614", "635421"), ("263514", "356421")),
+        (("123456", "652143"), ("214365", "561234")),  # not the survey's: three pairs on one machine
     ],
 )
-def test_subsequence_exchange_can_make_the_surveys_children_and_keeps_permutations(parents, children):
+def test_subsequence_exchange_makes_the_surveys_children(parents, children):
     _, work = workshop(classic(3, 3))
-    seen = set()
-    for _ in range(100):
-        one, other = map(genes, parents)
-        call(exchange_subsequences, work, one, other)
-        assert sorted(one) == sorted(other) == list(range(6))
-        seen.add(tuple("".join(str(gene + 1) for gene in child) for child in (one, other)))
-    assert children in seen
+    one, other = map(genes, parents)
+    call(exchange_subsequences, work, one, other)
+    assert [one.tolist(), other.tolist()] == [genes(child).tolist() for child in children]
+
+
+def test_harmonization_counts_only_waiting_operations_as_overtaken_and_prefers_the_earliest_start():
+    # The lists deadlock at once: each job's first operation stands behind the other job's second.
+    plain, work = workshop(shop([(3, 5), (1, 1), (2, 1)], [(2, 1), (1, 1)]))
+    call(decode_lists, plain, work, lists_of(plain, "21", "12", "1"), False)
+    assert work.placed.tolist() == [0, 3, 4, 1, 2]  # job 2 goes first, since job 1 is still on machine 3
+
+    # Jobs 1 and 2 overtake job 4 on machine 1. Then job 3 has only that one ahead of it, and ties with job 4.
+    plain, work = workshop(shop([(1, 1)], [(1, 1)], [(1, 1), (2, 1)], [(3, 9), (2, 1), (1, 1)]))
+    call(decode_lists, plain, work, lists_of(plain, "4123", "34", "4"), False)
+    assert work.placed.tolist() == [4, 0, 1, 2, 3, 5, 6]
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 8])
+def test_nsx_picks_the_best_string_that_many_steps_from_a_parent(order):
+    plain, work = workshop(classic(4, 3))
+    state = binary_ga.new_state(plain, binary_ga.Parameters(nsx_order=order, left_shifts=False))
+    generator = np.random.default_rng(order)
+    for _ in range(5):
+        mother = generator.integers(0, 2, 18).astype(np.uint32)
+        differing, father, child = generator.choice(18, 6, replace=False), mother.copy(), np.zeros_like(mother)
+        father[differing] ^= 1
+        call(binary_ga.neighbourhood_search, plain, work, state, mother, father, child)
+        strings = [
+            (parent ^ np.isin(np.arange(18), flipped)).tolist()
+            for parent in (mother, father)
+            for flipped in itertools.combinations(differing, order)
+        ] or [mother.tolist()]
+        lengths = [call(binary_ga.harmonize, plain, work, np.array(bits, np.uint32), state) for bits in strings]
+        assert lengths[strings.index(child.tolist())] == min(lengths)
+
+
+def test_giffler_and_thompson_equals_the_surveys_algorithm_1():
+    for seed in range(20):
+        plain, work = workshop(classic(6, 5, seed))
+        priority = np.random.default_rng(seed).permutation(plain.size)
+        waiting, ready, free, starts = set(plain.job_start[:-1].tolist()), [0] * plain.jobs, [0] * plain.machines, {}
+        while waiting:
+            start = {each: max(ready[plain.job[each]], free[plain.machine[each]]) for each in waiting}
+            soonest, machine = min((start[each] + plain.duration[each], plain.machine[each]) for each in waiting)
+            conflict = [each for each in waiting if plain.machine[each] == machine and start[each] < soonest]
+            winner = min(conflict, key=priority.__getitem__)
+            starts[winner] = start[winner]
+            ready[plain.job[winner]] = free[machine] = start[winner] + plain.duration[winner]
+            waiting = {each for each in waiting ^ {winner, int(plain.job_next[winner])} if each < plain.size}
+        assert call(decode_priorities, plain, work, priority) == max(ready)
+        assert work.start.tolist() == [starts[each] for each in range(plain.size)]
+
+
+def test_the_roulette_of_msxf_has_the_odds_of_the_surveys_loop():
+    _, work = workshop(SURVEY)
+    makespans = np.array([5010, msxf_ga.NOT_DECODED, 5000, 5020])
+    shares = np.bincount([call(msxf_ga.roulette, work, makespans, 10.0) for _ in range(3000)]) / 3000
+    odds = np.exp([-1, -np.inf, 0, -2])
+    assert shares == pytest.approx(odds / odds.sum(), abs=0.03)
+
+
+def test_topographic_knowledge_remembers_every_generation_alike():
+    plain, work = workshop(shop([(1, 1)], [(1, 1)]))
+    culture = mp_cultural.new_culture(plain, mp_cultural.Parameters(population=10))
+    for generation in range(400):
+        culture.population.chromosomes[:] = (0, 1) if generation < 300 else (1, 0)
+        call(mp_cultural.update_beliefs, plain, work, culture)
+    assert culture.topographic.mean(axis=1) == pytest.approx([0.25, 0.75], abs=0.1)
+
+
+def test_sb_2_follows_every_path_of_its_tree_once_and_beats_sb_1():
+    paths = [tuple(ranks) for ranks in tree_paths(4)]
+    assert paths == [(0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0), (1, 1, 0, 0)]
+    assert [len(list(tree_paths(machines))) for machines in (1, 2, 9)] == [1, 2, 27]
+    first, tree = (
+        solver.solve(classic(10, 9), algorithm="shifting_bottleneck", parameters={"procedure": kind}, time_budget_s=600)
+        for kind in ("sb1", "sb2")
+    )
+    assert tree.makespan < first.makespan
+    assert (tree.stop_reason, tree.iterations) == ("completed", 26)
+
+
+@pytest.mark.parametrize("algorithm", ["ga", "cultural_ga"])
+def test_wang_and_li_run_all_generations_unless_a_patience_ends_them(algorithm):
+    limits = {"algorithm": algorithm, "seed": 1, "threads": 1, "max_iterations": 600, "time_budget_s": 600}
+    whole, ended = (solver.solve(classic(8, 8), parameters={key: 5}, **limits) for key in ("restart_after", "patience"))
+    assert whole.iterations == 600
+    assert (ended.stop_reason, ended.iterations < 600) == ("stalled", True)
+
+
+def test_ga_never_loses_its_best_member():
+    plain, work = workshop(classic(8, 8))
+    settings = as_record(wang_li.Parameters(patience=1000, mutation_rate=1, selection_pressure=0.5))
+    population = new_population(20, plain.size)
+    ga.populate(plain, work, population, settings)
+    bests = []
+    for _ in range(50):
+        ga.breed(plain, work, population, settings, 1)
+        bests.append(population.makespans[population.row[:20]].min())
+    assert bests == sorted(bests, reverse=True)
+    assert bests[-1] < bests[0]
+
+
+@pytest.mark.parametrize("algorithm", [name for name in PAPERS if hasattr(ALGORITHMS[name].parameters, "reversal")])
+def test_a_schedule_found_backwards_is_feasible_forwards(algorithm):
+    for seed in range(5):
+        instance = awkward(seed, 12, 12)
+        options = {"parameters": {"patience": 1, "population": 4}, "threads": 2, "max_iterations": 30}
+        result = solver.solve(instance, algorithm=algorithm, seed=seed, **options)
+        assert solver.check_schedule(instance, result.schedule).feasible
 
 
 def test_oliveira_tails_and_keys():
@@ -136,7 +241,10 @@ def test_oliveira_tails_and_keys():
     assert plain.work_after.tolist() == [67, 37, 21, 0, 24, 9, 6, 0, 18, 15, 4, 0, 49, 36, 14, 0]
     keys = [round(call(random_key_ga.tail_key, tail, 67, 0.0, 0.5), 2) for tail in plain.work_after]
     assert keys == [1, 0.55, 0.31, 0, 0.36, 0.13, 0.09, 0, 0.27, 0.22, 0.06, 0, 0.73, 0.54, 0.21, 0]
-    assert call(decode_priorities, plain, work, -np.array(keys)) == solver.solve(OLIVEIRA).makespan
+    assert (
+        call(decode_priorities, plain, work, -(100 * np.array(keys)).astype(np.int64))
+        == solver.solve(OLIVEIRA).makespan
+    )
 
 
 def test_oliveira_crossover_swaps_genes_3_4_and_16():
@@ -182,10 +290,13 @@ def test_carlier_equals_trying_every_sequence():
 @pytest.mark.parametrize(
     ("algorithm", "parameters"),
     [
-        *(("binary_ga", {"crossover": kind, "population": 6}) for kind in ("one_point", "uniform", "nsx")),
-        *(("permutation_ga", {"crossover": kind}) for kind in ("gox", "gpmx")),
-        ("random_key_ga", {"first_population": "random"}),
-        ("mp_cultural", {"migration_interval": 0, "population": 2, "sub_populations": 1}),
+        *(("binary_ga", {"crossover": kind, "population": 20}) for kind in ("one_point", "uniform", "nsx")),
+        *(("permutation_ga", {"crossover": kind}) for kind in ("ppx", "gpmx")),
+        ("binary_ga", {"left_shifts": False, "population": 20}),
+        ("random_key_ga", {"first_population": "random", "replacement": "best_two", "tournament": 1}),
+        ("cultural_ga", {"insertion": "every_generation"}),
+        ("mp_cultural", {"knowledge": False, "mutation_rate": 1, "reinsertions": 1, "population": 10}),
+        ("mp_cultural", {"migration_interval": 0, "population": 2, "sub_populations": 1, "reinsertions": 0}),
     ],
 )
 def test_each_option_evolves(algorithm, parameters):
