@@ -21,7 +21,8 @@ def search(run: Run, shop: JobShop) -> None:
     if suits_windows(shop):
         # With many moves for each operation, a population does better than windows.
         moves = run.affordable(seconds_per_move(shop.size))
-        improve_by_windows(run, shop, until_stuck=moves > tuning.POPULATION_MOVES_PER_OPERATION * shop.size)
+        is_ample = moves > tuning.POPULATION_MOVES_PER_OPERATION * shop.size
+        improve_by_windows(run, shop, until_stuck=is_ample and shop.size <= tuning.MAX_POPULATION_SHOP)
     if run.going:
         evolve(run, shop, run.best.solution, prover.take_turn)
 

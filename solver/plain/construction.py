@@ -5,15 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from solver.jit.compiler import Array
+from solver.jit.random import random_state
 from solver.plain import tuning
 from solver.plain.job_shop import JobShop, in_job_order, mirrored_order, order_by
 from solver.plain.kernels.dispatch import dispatch
+from solver.plain.kernels.entry import entry_order
 from solver.plain.kernels.justify import left_justified
 from solver.plain.kernels.spread import spread_jobs, spread_machines
 from solver.plain.rules import RULES, relative_position
 from solver.search.run import Run
-
-PRIORITY_SCALE = 2**30  # dispatching compares whole numbers, so fractions are scaled up
 
 
 def forward_backward(shop: JobShop, mirror: JobShop, order: Array) -> Array:
@@ -47,15 +47,13 @@ def by_rules(shop: JobShop) -> Iterator[Array]:
         yield dispatch(shop, RULES[rule](shop), active=active)
 
 
-def staggered(run: Run, shop: JobShop, generator: np.random.Generator, *, reconcile: bool) -> Array:
-    """A random schedule on Johnson's idea: jobs whose work comes late enter first, so that late machines start soon."""
-    position = relative_position(shop)
-    step = (np.arange(shop.size) - shop.job_start[shop.job] + 0.5) / np.diff(shop.job_start)[shop.job]
-    back_load = np.bincount(shop.job, step - position)  # high if a job's long operations come last
-    entry = np.argsort(np.argsort(generator.normal(back_load, tuning.STAGGER_NOISE * back_load.std()))) / shop.jobs
-    priority = position - entry[shop.job]
-    if not reconcile:
-        return dispatch(shop, priority * PRIORITY_SCALE, active=False)
+def staggered(run: Run, shop: JobShop, generator: np.random.Generator) -> Array:
+    """A random schedule whose jobs enter in a good order. Tabu search seldom mends a bad one."""
+    stretch, softness = generator.uniform(*tuning.ENTRY_STRETCH), generator.uniform(*tuning.ENTRY_SOFTNESS)
+    steps = min(tuning.ENTRY_STEPS_PER_JOB * shop.jobs, tuning.MAX_ENTRY_VISITS // shop.size)
+    temperatures = np.geomspace(*tuning.ENTRY_COOLING, steps)
+    jobs = entry_order(shop, stretch, softness * shop.duration.mean(), temperatures, random_state(generator), run.halt)
+    priority = relative_position(shop) + np.argsort(jobs)[shop.job] / shop.jobs
     horizon = int(run.lower_bound)
     middle = (priority - priority.min()) / (np.ptp(priority) or 1) * horizon
     return next(reconciled(run, shop, middle, horizon, tuning.STAGGER_ROUNDS))

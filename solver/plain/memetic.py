@@ -1,8 +1,4 @@
-"""A memetic search over the tabu kernel.
-
-Children come from path relinking as in Peng, Lü and Cheng's TS/PR, or take one parent's early part and the other's
-late part.
-"""
+"""A memetic search over the tabu kernel, after Peng, Lü and Cheng's TS/PR but with further crossovers."""
 
 from collections.abc import Callable
 
@@ -11,8 +7,9 @@ import numpy as np
 from solver.jit.compiler import Array
 from solver.plain import tuning
 from solver.plain.construction import staggered
-from solver.plain.job_shop import JobShop, order_by, random_order
-from solver.plain.kernels.graph import heads, load
+from solver.plain.crossovers import cross, doubled_middles
+from solver.plain.job_shop import JobShop, order_by
+from solver.plain.kernels.graph import load
 from solver.plain.kernels.relink import distance, machine_ranks, walk
 from solver.plain.tabu_thread import TabuThread, seconds_per_move
 from solver.search.population import Member, Population
@@ -31,7 +28,7 @@ def evolve(run: Run, shop: JobShop, first: Array, between_children: Callable[[],
             if parents := population.parents(generator):
                 start = cross(shop, *parents, generator, tabu)
             else:
-                start = staggered(run, shop, generator, reconcile=born % 2 == 1) if born else first
+                start = staggered(run, shop, generator) if born else first
             order, _ = tabu.improve(start, patience, tuning.MEMETIC_TENURE, int(run.lower_bound))
             population.admit(as_member(shop, order, tabu))
             born += 1
@@ -54,22 +51,12 @@ def _child_patience(shop: JobShop, moves: float) -> int:
 def as_member(shop: JobShop, order: Array, tabu: TabuThread) -> Member:
     """Sorts the order by the middle of each operation's time span, so that cutting it separates early from late."""
     makespan = load(shop, tabu.graph, order)
-    middle = heads(shop, tabu.graph) + shop.duration - tabu.graph.tail[: shop.size]
+    middle = doubled_middles(shop, tabu.graph, makespan)
     return Member(makespan, order[order_by(middle[order])], machine_ranks(shop, order))
-
-
-def cross(shop: JobShop, one: Member, other: Member, generator: np.random.Generator, tabu: TabuThread) -> Array:
-    apart, random, halt = int(distance(one.traits, other.traits)), tabu.memory.random, tabu.run.halt
-    if apart < tuning.MIN_PARENT_DISTANCE:
-        return walk(shop, one.solution, random_order(shop, generator), tuning.MUTATION_DISTANCE, random, halt)
-    if generator.random() < tuning.CUT_SHARE:
-        early = one.solution[: int(generator.uniform(*tuning.CUT_RANGE) * shop.size)]
-        return np.concatenate((early, other.solution[~np.isin(other.solution, early, kind="table")]))
-    return walk(shop, one.solution, other.solution, int(apart * generator.uniform(*tuning.RELINK_RANGE)), random, halt)
 
 
 def rehearse_memetic(run: Run, shop: JobShop) -> None:
     generator = run.generator()
     tabu = TabuThread(run, shop, generator)
     tabu.improve(walk(shop, run.best.solution, run.best.solution, 1, tabu.memory.random, run.halt), 1, 1)
-    as_member(shop, run.best.solution, tabu)
+    as_member(shop, staggered(run, shop, generator), tabu)

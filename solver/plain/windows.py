@@ -19,14 +19,20 @@ def suits_windows(shop: JobShop) -> bool:
     return shop.size > tuning.LARGE_SHOP and (has_long_sequences or shop.size > tuning.HUGE_SHOP)
 
 
+def is_deep(patience: float) -> bool:
+    """Whether the quick gains are over, so that a window needs a long search."""
+    return patience > tuning.STUCK_PATIENCE
+
+
 def improve_by_windows(run: Run, shop: JobShop, *, until_stuck: bool) -> None:
     """Sweeps with ever more patience, since the first gains are quick and later ones need a deeper search."""
     graph, mirror, generator = new_graph(shop), mirrored(shop), run.generator()
     order, makespan = run.best.solution, run.best.makespan
     busy_machines = min(shop.jobs, shop.machines)
-    usual_width = int(np.clip(tuning.WINDOW_DEPTH * busy_machines, tuning.MIN_WINDOW, tuning.MAX_WINDOW))
     patience = tuning.FIRST_WINDOW_PATIENCE
-    while run.going and not (until_stuck and patience > tuning.STUCK_PATIENCE):
+    while run.going and not (until_stuck and is_deep(patience)):
+        depth = tuning.DEEP_WINDOW_DEPTH if is_deep(patience) else tuning.WINDOW_DEPTH
+        usual_width = np.clip(depth * busy_machines, tuning.MIN_WINDOW, tuning.MAX_WINDOW)
         width = int(usual_width * generator.uniform(*tuning.WINDOW_JITTER))
         order = sweep_on_every_thread(run, shop, order, width, int(patience), generator)
         if run.going:
@@ -70,13 +76,13 @@ def sweep(run: Run, shop: JobShop, order: Array, width: int, patience: int, gene
         sentinels = np.concatenate((shop.job[operations], shop.jobs + shop.machine[operations]))
         undo.append((sentinels, delivery[sentinels]))
         _raise_times(delivery, shop, operations, graph.tail[operations])
-    release = shop.release.copy()
+    release, tenure = shop.release.copy(), tuning.DEEP_WINDOW_TENURE if is_deep(patience) else tuning.WINDOW_TENURE
     for low, high in itertools.pairwise(cuts):
         if not run.going:
             break
         window = Part(shop, order[low:high], release, delivery)
         tabu = TabuThread(run, window.shop, generator)
-        best, _ = tabu.improve(window.order, patience, tuning.WINDOW_TENURE, lower_bound(window.shop))
+        best, _ = tabu.improve(window.order, patience, tenure, lower_bound(window.shop))
         load(window.shop, tabu.graph, best)
         order[low:high] = window.operations[best]
         _raise_times(release, shop, window.operations, tabu.graph.end[: high - low])
