@@ -1,170 +1,169 @@
-"""Each paper's figures beside ours, at the paper's effort and in ten seconds.
+"""Each paper's figures beside ours, as the tables of docs/paper-results.md. All of them take about an hour.
 
-A ten-second run ends once it has met the paper's figure, so that column shows how soon it is met, not the best
-that ten seconds can give. Runs at the paper's effort use one thread, two at a time.
+Every run has one thread, and two seeds run at a time. A run never sees the paper's figure. It ends early only at a
+proved optimum, which the rest of its budget could not improve.
 """
 
+import json
 import math
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple
 
 import solver
 from benchmarks import library
-from benchmarks.library import ENTRIES, LAWRENCE, header, row
+from benchmarks.library import ENTRIES, header, row
+from benchmarks.paper_figures import FIGURES, Published
 from solver.solving.prepare import prepare
 
-# Generations; the canonical GA's mean; the cultural GA's best and mean.
-WANG_LI = {
-    "la01": (50, 673.4, 666, 666.9),
-    "la06": (50, 936, 926, 926),
-    "la11": (50, 1236, 1222, 1222),
-    "la16": (5000, 976.6, 945, 948.1),
-    "la21": (10_000, 1154, 1051, 1078),
+SEEDS = 10
+RUNS_AT_A_TIME = 2
+AMPLE_SECONDS = 3600  # for runs that a number of generations ends
+
+# Other settings than the defaults, where the choice decides whether a figure is met.
+VARIANTS: list[tuple[str, dict[str, object]]] = [
+    ("binary_ga", {"left_shifts": False}),
+    ("sxx_ga", {"exchange_rate": 0.3}),
+]
+CULTURE_INSTANCES = ("la29", "la38")
+CULTURE_GENERATIONS = 200
+CULTURE_EFFORTS: dict[str, dict[str, object]] = {"The paper's": {"mutation_rate": 1, "reinsertions": 1}, "Default": {}}
+CULTURE_PARTS: dict[str, dict[str, object]] = {
+    "Both": {},
+    "No migration": {"migration_interval": 0},
+    "No knowledge": {"knowledge": False},
 }
-# Table 4's best of ten runs; on the other 26 instances it is the optimum.
-RAEESI_KOBTI = {
-    **{"la20": 902, "la21": 1048, "la22": 932, "la24": 943, "la25": 983, "la26": 1218, "la27": 1264},
-    **{"la28": 1219, "la29": 1182, "la36": 1274, "la37": 1415, "la38": 1202, "la39": 1240, "la40": 1228},
-}
-RAEESI_KOBTI_MEDIANS = {"la02": 655, "la20": 907, "la40": 1234}
-# Means after 5,000 generations from the tail-based first population.
-OLIVEIRA = {
-    **{"la02": 662, "la19": 854.8, "la21": 1132, "la24": 1017.5, "la25": 1029.5, "la27": 1418.5, "la29": 1311},
-    **{"la30": 1447.7, "la36": 1314.7, "la37": 1505, "la38": 1304.8, "la39": 1338.7, "la40": 1325.7, "ft10": 949.3},
-}
-# The best on ft10 and on ft20.
-SURVEY = {
-    "binary_ga": (965, 1215),
-    "gt_ga": (930, 1184),
-    "priority_rule_ga": (960, 1249),
-    "shifting_bottleneck_ga": (938, 1178),
-    "diffusion_ga": (930, 1165),
-    "sxx_ga": (930, 1178),
-    "permutation_ga": (936, 1181),
-    "msxf_ga": (930, 1165),
-}
-# Table 2's GP-GA is the one with generalized order crossover. SXX does best on few machines at a time.
-SOURCE_SETTINGS = {"permutation_ga": {"crossover": "gox"}, "sxx_ga": {"exchange_rate": 0.2}}
-MSXF_MEANS = {
-    **{"abz7": 692.5, "abz8": 703.1, "abz9": 719.6, "la21": 1049.9, "la24": 938.8},
-    **{"la25": 979.6, "la27": 1253.6, "la29": 1181.9, "la38": 1198.4, "la40": 1227.9},
-}
+
+
+class Runs(NamedTuple):
+    makespans: list[int]
+    iterations: float  # the mean
+
+    @property
+    def mean(self) -> float:
+        return statistics.fmean(self.makespans)
+
+    def verdicts(self, paper: Published) -> Iterator[tuple[str, bool]]:
+        """For each figure that the paper gives, its kind and whether these runs meet it."""
+        ours = {"best": min(self.makespans), "mean": self.mean, "median": statistics.median(self.makespans)}
+        for kind, value in ours.items():
+            if (figure := getattr(paper, kind)) is not None:
+                yield kind, value <= figure
+
+    def hits(self, paper: Published) -> int:
+        return sum(makespan <= paper.best for makespan in self.makespans)
 
 
 class Bench:
-    def __init__(self, data: Path, seeds: int) -> None:
-        self.data, self.seeds = data, range(1, seeds + 1)
+    def __init__(self, data: Path, seeds: range, seconds: float, log: Path | None) -> None:
+        self.data, self.seeds, self.seconds, self.log = data, seeds, seconds, log
+        lines = log.read_text().splitlines() if log and log.exists() else []
+        self.finished = {key: Runs(*runs) for key, *runs in map(json.loads, lines)}
 
-    def at_effort(self, algorithm: str, name: str, generations: int, **parameters: object) -> list[float]:
-        options = {"max_iterations": generations, "threads": 1, "time_budget_s": 3600, "parameters": parameters}
-        with ThreadPoolExecutor(2) as pool:
-            runs = pool.map(self._runner(algorithm, name, target=ENTRIES[name].best_known, **options), self.seeds)
-            return [result.makespan for result in runs]
+    def runs(self, algorithm: str, name: str, generations: int | None = None, **parameters: object) -> Runs:
+        """For the time budget, or else for this many generations."""
+        seconds = AMPLE_SECONDS if generations else self.seconds
+        key = repr((algorithm, name, parameters, generations, seconds, self.seeds))
+        if key not in self.finished:
+            entry = ENTRIES[name]
+            instance, optimum = library.instance(self.data, entry), entry.best_known if entry.is_optimal else None
+            options = {"parameters": parameters, "time_budget_s": seconds, "max_iterations": generations, "threads": 1}
+            prepare(algorithm)
 
-    def in_ten_seconds(
-        self, algorithm: str, name: str, figure: float, *, best_only: bool = False, **parameters: object
-    ) -> tuple[list[float], str]:
-        """With `best_only`, the seeds after one that meets the figure are not needed."""
-        run = self._runner(algorithm, name, target=math.floor(figure), threads=2, parameters=parameters)
-        results = []
-        for seed in self.seeds:
-            results.append(run(seed))
-            if best_only and results[-1].makespan <= figure:
-                break
-        met = sum(result.makespan <= figure for result in results)
-        seconds = statistics.fmean(result.elapsed_s for result in results)
-        return [result.makespan for result in results], f"{met}/{len(results)}, {seconds:.1f} s"
+            def solve(seed: int) -> solver.Result:
+                return solver.solve(instance, algorithm=algorithm, seed=seed, target=optimum, **options)
 
-    def _runner(self, algorithm: str, name: str, **options: object) -> Callable[[int], solver.Result]:
-        instance = library.instance(self.data, ENTRIES[name])
-        prepare(algorithm)
-        return lambda seed: solver.solve(instance, algorithm=algorithm, seed=seed, **options)
-
-
-def both(makespans: list[float]) -> str:
-    return f"{min(makespans)}, {statistics.fmean(makespans):.1f}"
+            with ThreadPoolExecutor(RUNS_AT_A_TIME) as pool:
+                results = list(pool.map(solve, self.seeds))
+            iterations = statistics.fmean(result.iterations for result in results)
+            self.finished[key] = Runs([int(result.makespan) for result in results], iterations)
+            if self.log:
+                with self.log.open("a") as log:
+                    print(json.dumps([key, *self.finished[key]]), file=log)
+        return self.finished[key]
 
 
-def wang_li(bench: Bench) -> None:
-    header("Algorithm", "Instance", "Paper: best, mean", "Generations", "Ours then", "Ours in 10 s", "Met, mean time")
-    for name, (generations, canonical, best, mean) in WANG_LI.items():
-        for algorithm, paper, figure in (
-            ("cultural_ga", f"{best}, {mean}", best),
-            ("ga", f"-, {canonical}", canonical),
-        ):
-            timed, met = bench.in_ten_seconds(algorithm, name, figure)
-            row(
-                algorithm,
-                name,
-                paper,
-                generations,
-                both(bench.at_effort(algorithm, name, generations)),
-                both(timed),
-                met,
-            )
+def summary(bench: Bench, algorithms: list[str]) -> None:
+    header("Algorithm", "Instances", "Bests met", "Means and medians met", "Hit rate", "Missed")
+    for algorithm in algorithms:
+        figures = FIGURES[algorithm]
+        runs = {name: bench.runs(algorithm, name) for name in figures}
+        verdicts = [(name, *verdict) for name in figures for verdict in runs[name].verdicts(figures[name])]
+        bests = [is_met for _, kind, is_met in verdicts if kind == "best"]
+        middles = [is_met for _, kind, is_met in verdicts if kind != "best"]
+        hit_rate = statistics.fmean(runs[name].hits(figures[name]) for name in figures) / len(bench.seeds)
+        missed = ", ".join(f"{name} {kind}" for name, kind, is_met in verdicts if not is_met)
+        row(f"`{algorithm}`", len(figures), share(bests), share(middles), f"{hit_rate:.0%}", missed)
 
 
-def raeesi_kobti(bench: Bench) -> None:
-    header(
-        "Instance", "Optimum", "Paper: best", "Ours, 200 generations: best, mean", "In 10 s", "Median", "Met, mean time"
-    )
-    bests: dict[str, tuple[float, ...]] = {}
-    for name in LAWRENCE:
-        paper = RAEESI_KOBTI.get(name, ENTRIES[name].best_known)
-        effort = bench.at_effort("mp_cultural", name, 200)
-        timed, met = bench.in_ten_seconds("mp_cultural", name, paper, best_only=name not in RAEESI_KOBTI_MEDIANS)
-        bests[name] = paper, min(effort), min(timed)
-        row(name, ENTRIES[name].best_known, paper, both(effort), both(timed), statistics.median(timed), met)
-    for column, label in enumerate(("Paper", "Ours, 200 generations", "Ours, 10 s")):
-        optima = sum(found[column] == ENTRIES[name].best_known for name, found in bests.items())
-        # The paper measures la29 from 1157, the best known at the time.
-        bases = {name: 1157 if name == "la29" else ENTRIES[name].best_known for name in RAEESI_KOBTI}
-        error = statistics.fmean(100 * (bests[name][column] / base - 1) for name, base in bases.items())
-        print(f"{label}: {optima} of 40 optimal, mean error {error:.2f}% on the 14 of Table 4")
+def details(bench: Bench, algorithms: list[str]) -> None:
+    header("Algorithm", "Instance", "Paper's best", "Best", "Hits", "Paper's mean", "Mean", "Iterations", "Missed")
+    for algorithm in algorithms:
+        for parameters in [{}, *(changed for name, changed in VARIANTS if name == algorithm)]:
+            label = f"`{algorithm}`" + "".join(f", `{key}` {json.dumps(value)}" for key, value in parameters.items())
+            for name, paper in FIGURES[algorithm].items():
+                runs = bench.runs(algorithm, name, **parameters)
+                middles = paper.mean or "", f"{runs.mean:.1f}"
+                if paper.median:
+                    middles = f"median {paper.median}", f"{runs.mean:.1f}, median {statistics.median(runs.makespans):g}"
+                hits, missed = f"{runs.hits(paper)} of {len(bench.seeds)}", missed_kinds(runs, paper)
+                row(label, name, paper.best, min(runs.makespans), hits, *middles, f"{runs.iterations:,.0f}", missed)
 
 
-def migration(bench: Bench) -> None:
-    header("Instance", "mp_cultural, 200 generations: best, mean", "Without migration")
-    for name in ("la21", "la24", "la29", "la40"):
-        row(name, *(both(bench.at_effort("mp_cultural", name, 200, migration_interval=every)) for every in (20, 0)))
+def generations(bench: Bench, algorithms: list[str]) -> None:
+    header("Algorithm", "Instance", "Generations", "Paper's best", "Best", "Paper's mean", "Mean", "Missed")
+    for algorithm in algorithms:
+        for name, paper in FIGURES[algorithm].items():
+            if paper.generations:
+                runs = bench.runs(algorithm, name, paper.generations)
+                figures = paper.best, min(runs.makespans), paper.mean, f"{runs.mean:.1f}"
+                row(f"`{algorithm}`", name, f"{paper.generations:,}", *figures, missed_kinds(runs, paper))
 
 
-def oliveira(bench: Bench) -> None:
-    header("Instance", "Paper: mean", "Ours, 5,000 generations", "From a random start", "In 10 s", "Met, mean time")
-    for name, mean in OLIVEIRA.items():
-        starts = [bench.at_effort("random_key_ga", name, 5000, first_population=kind) for kind in ("tails", "random")]
-        timed, met = bench.in_ten_seconds("random_key_ga", name, mean)
-        row(name, mean, *(statistics.fmean(makespans) for makespans in (*starts, timed)), met)
+def culture(bench: Bench, algorithms: list[str]) -> None:
+    """What knowledge and its migration give `mp_cultural`: the mean makespan, and its standard error."""
+    if "mp_cultural" not in algorithms:
+        return
+    header("Effort", "Instance", *CULTURE_PARTS)
+    for effort, settings in CULTURE_EFFORTS.items():
+        for name in CULTURE_INSTANCES:
+            limit = CULTURE_GENERATIONS if settings else None
+            cells = [bench.runs("mp_cultural", name, limit, **settings, **part) for part in CULTURE_PARTS.values()]
+            row(effort, name, *(f"{runs.mean:.1f} ± {standard_error(runs.makespans):.1f}" for runs in cells))
 
 
-def survey(bench: Bench) -> None:
-    header("Algorithm", "Instance", "Paper: best", "Ours in 10 s: best, mean", "Met, mean time")
-    for algorithm, figures in SURVEY.items():
-        parameters = SOURCE_SETTINGS.get(algorithm, {})
-        for name, figure in zip(("ft10", "ft20"), figures, strict=True):
-            timed, met = bench.in_ten_seconds(algorithm, name, figure, best_only=True, **parameters)
-            row(f"{algorithm} {parameters or ''}", name, figure, both(timed), met)
+def share(verdicts: list[bool]) -> str:
+    return f"{sum(verdicts)} of {len(verdicts)}" if verdicts else ""
 
 
-def msxf(bench: Bench) -> None:
-    header("Instance", "Paper: mean", "msxf_ga in 10 s: best, mean", "Met, mean time")
-    for name, mean in MSXF_MEANS.items():
-        timed, met = bench.in_ten_seconds("msxf_ga", name, mean)
-        row(name, mean, both(timed), met)
+def missed_kinds(runs: Runs, paper: Published) -> str:
+    return ", ".join(kind for kind, is_met in runs.verdicts(paper) if not is_met)
 
 
-TABLES = {table.__name__: table for table in (wang_li, raeesi_kobti, migration, oliveira, survey, msxf)}
+def standard_error(values: list[int]) -> float:
+    return statistics.stdev(values) / math.sqrt(len(values))
+
+
+TABLES: dict[str, Callable[[Bench, list[str]], None]] = {
+    table.__name__: table for table in (summary, details, culture, generations)
+}
 
 
 def main() -> None:
     parser = library.command_line(__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--algorithms", nargs="+", choices=FIGURES, default=list(FIGURES), metavar="NAME")
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES))
+    parser.add_argument("--seeds", type=int, default=SEEDS, help="at least 2; the seeds count from 1")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--log", type=Path, help="keep finished runs in this file, and do not repeat those it has")
     given = parser.parse_args()
+    if given.seeds < RUNS_AT_A_TIME:
+        parser.error("--seeds must be at least 2")
+    bench = Bench(given.data, range(1, given.seeds + 1), given.seconds, given.log)
     for table in given.tables:
-        TABLES[table](Bench(given.data, given.seeds))
+        TABLES[table](bench, given.algorithms)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ Runs = list[tuple[Entry, Outcome]]
 
 def main() -> None:
     parser = library.command_line(__doc__)
-    parser.add_argument("--suite", default="hard", help="tough, hard, large, flexible, la, or instances, with commas")
+    parser.add_argument("--suite", default="hard", help="instances, suites of instances.csv or la, with commas")
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--seeds", type=int, default=3)
