@@ -25,7 +25,7 @@ AMPLE_SECONDS = 3600  # for runs that a number of generations ends
 # Other settings than the defaults, where the choice decides whether a figure is met.
 VARIANTS: list[tuple[str, dict[str, object]]] = [
     ("binary_ga", {"left_shifts": False}),
-    ("sxx_ga", {"exchange_rate": 0.3}),
+    ("sxx_ga", {"exchange_rate": 1}),
 ]
 CULTURE_INSTANCES = ("la29", "la38")
 CULTURE_GENERATIONS = 200

@@ -27,7 +27,7 @@ from solver.search.run import Run
 @dataclass(frozen=True)
 class Parameters:
     population: int = population_parameter(600)
-    exchange_rate: float = rate_parameter(1.0, "The chance that a machine takes part in a crossover.")
+    exchange_rate: float = rate_parameter(0.3, "The chance that a machine takes part in a crossover; 1 in the survey.")
     patience: int = patience_parameter(40)
     reversal: bool = reversal_parameter()
 
