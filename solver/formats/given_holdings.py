@@ -9,7 +9,7 @@ from solver.constraints.locks.check import is_held
 from solver.constraints.needs.check import load_faults
 from solver.constraints.work_times import WorkTimes
 from solver.model.fields import Fields, JsonObject, Place
-from solver.model.instance import MISSING, Instance, Plan
+from solver.model.instance import MISSING, Instance, Machine, Plan
 from solver.model.resources import AMOUNT_SCALE, HOLDING, RUN, SETUP, Holding, Mode
 from solver.model.timeline import BeyondCalendar
 
@@ -42,6 +42,17 @@ class HoldingReader:
                 parts = (since, min(until, start)), (max(since, start), until)
                 own += [Holding(at, amount, begin, stop) for begin, stop in parts if begin < stop]
         return unknown
+
+    def work(self, number: int, machine: int, entry: JsonObject, place: Place) -> int:
+        """The working time of an entry without an `end`. It can depend on who or what the entry holds."""
+        operation = self.instance.operations[number]
+        if entry.get("resources") and len(modes := operation.modes_on(machine)) > 1:
+            fields = Fields(self.instance.clock)  # its faults are dropped, because `read` reports them
+            listed = fields.objects(entry, place, "resources", HOLDING_FIELDS)
+            names = {fields.id(source, where, "id") for source, where in listed}
+            held = {self.numbers[name] for name in names if name in self.numbers}
+            return min((_unexplained(mode, self.instance.machines[machine], held), mode.work) for mode in modes)[1]
+        return operation.options().get(machine, operation.duration)
 
     def _is_within_calendar(self, resource: int, time: int, place: Place) -> bool:
         try:
@@ -79,23 +90,24 @@ class HoldingReader:
         return plan
 
 
+def _unexplained(mode: Mode, machine: Machine, held: set[int]) -> int:
+    """The mode's needs that none of these resources meets, and the resources that it has no need for."""
+    lengths = {SETUP: mode.setup, RUN: mode.work - mode.setup}
+    unmet = sum(
+        held.isdisjoint(need.candidates)
+        for need in mode.needs
+        if lengths.get(need.during, mode.work) and not (need.is_machines and machine.batch_capacity)
+    )
+    return unmet + len(held.difference(*(need.candidates for need in mode.needs)))
+
+
 def _likely_modes(
     instance: Instance, plan: Plan, number: int, modes: Sequence[Mode], holdings: Sequence[Holding]
 ) -> list[int]:
     """The modes that best explain which resources an operation holds. Those that take its time come first."""
     machine, held = instance.machines[plan.machine[number]], {each.resource for each in holdings}
     worked = machine.worked(int(plan.start[number]), int(plan.end[number]))
-
-    def unexplained(mode: Mode) -> int:
-        lengths = {SETUP: mode.setup, RUN: mode.work - mode.setup}
-        unmet = sum(
-            held.isdisjoint(need.candidates)
-            for need in mode.needs
-            if lengths.get(need.during, mode.work) and not (need.is_machines and machine.batch_capacity)
-        )
-        return unmet + len(held.difference(*(need.candidates for need in mode.needs))) + (mode.work > worked)
-
-    scores = [unexplained(mode) for mode in modes]
+    scores = [_unexplained(mode, machine, held) + (mode.work > worked) for mode in modes]
     least = min(scores)
     return sorted((at for at, score in enumerate(scores) if score == least), key=lambda at: modes[at].work != worked)
 

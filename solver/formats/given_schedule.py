@@ -68,7 +68,7 @@ def read_schedule(instance: Instance, document: object, pointer: str = "", *, ea
             elif operation.fixed and (start == operation.fixed.start or not operation.fixed.may_slip):
                 end = start + operation.fixed.end - operation.fixed.start
             else:
-                end = instance.machines[machine].finish(start, operation.options().get(machine, operation.duration))
+                end = instance.machines[machine].finish(start, holdings.work(number, machine, entry, place))
                 if entry.get("resources") is not None:
                     end = max(end, _last_held(fields, entry, place, end))
             instance.machines[machine].worked(start, end + 1)

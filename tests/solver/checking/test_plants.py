@@ -272,3 +272,22 @@ def test_holdings_of_an_earlier_schedule_on_another_clock_keep_their_moments():
     later = solver.read_instance({**hourly, "time_unit": "minutes", "start": "2027-01-04T02:00Z"})
     holdings = read_schedule(later, earlier, earlier=True).plan.holdings_of(0)
     assert [(each.start // 60_000, each.end // 60_000) for each in holdings] == [(360, 480), (480, 600)]
+
+
+def check_without_an_end(resources):
+    speeds = {"any_of": [{"resource": "bob", "duration": 3}, {"resource": "sam", "duration": 5}]}
+    instance = {"resources": RESOURCES, "jobs": [{"operations": [{"machine": "A", "needs": [speeds]}]}]}
+    entry = {"job": "0", "operation": "0", "start": 1, "resources": resources}
+    return solver.check_schedule(instance, {"operations": [entry]})
+
+
+@pytest.mark.parametrize(("person", "end"), [("bob", 4), ("sam", 6)])
+def test_work_without_an_end_takes_the_time_of_the_person_it_names(person, end):
+    verdict = check_without_an_end([{"id": person}])
+    assert (verdict.feasible, verdict.metrics["makespan"]) == (True, end)
+
+
+def test_a_faulty_holding_of_work_without_an_end_is_reported_once():
+    with pytest.raises(solver.InvalidInput) as refusal:
+        check_without_an_end([{"id": "sam", "colour": "red"}])
+    assert len(refusal.value.errors) == 1
