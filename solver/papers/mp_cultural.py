@@ -219,8 +219,13 @@ class _Society:
                 culture.sampled_from[:] = self.cultures[leader].sampled_from
 
     def breed(self, generations: int) -> int:
+        """Returns how many generations the sub-populations began, on average. A halt stops each at another one."""
+        before = self.generations_begun()
         self.in_each(breed, self.settings, generations)
-        return generations
+        return (self.generations_begun() - before) // len(self.works)
+
+    def generations_begun(self) -> int:
+        return sum(int(work.tally["generation"][0]) for work in self.works)
 
     def in_each(self, step: Callable[[JobShop, Workspace, Culture, *Arguments], None], *arguments: *Arguments) -> None:
         def in_one(work: Workspace, culture: Culture) -> None:

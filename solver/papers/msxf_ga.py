@@ -17,7 +17,6 @@ from solver.papers.genetic.driver import (
     PAPER_MEAN_DURATION,
     evolve,
     gene_per_operation,
-    patience_parameter,
     population_parameter,
     rate_parameter,
     slow_decoding,
@@ -62,7 +61,7 @@ class Parameters:
     crossover_rate: float = rate_parameter(0.5, "The chance of MSXF or MSMF instead of a plain local search.")
     reversal_rate: float = rate_parameter(0.1, "The chance that a child changes between left and right active.")
     least_distance: int = parameter(10, "Parents nearer than this DG distance get MSMF instead of MSXF.", 0, 10**9)
-    patience: int = patience_parameter(1000)
+    patience: int = parameter(1000, "Children without improvement before a restart; the maximum for never.", 1, 10**9)
 
 
 class State(NamedTuple):

@@ -32,7 +32,7 @@ class Parameters:
         10**9,
     )
     restart_after: int = parameter(
-        300, "Generations without improvement before a restart, with or without max_iterations.", 1, 10**9
+        300, "Generations without improvement before a restart. It applies only while patience is 0.", 1, 10**9
     )
     reversal: bool = reversal_parameter()
 

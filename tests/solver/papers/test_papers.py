@@ -194,6 +194,12 @@ def test_topographic_knowledge_remembers_every_generation_alike():
     assert culture.topographic.mean(axis=1) == pytest.approx([0.25, 0.75], abs=0.1)
 
 
+def test_mp_cultural_counts_only_the_generations_that_it_made():
+    parameters = {"migration_interval": 10**6}
+    result = solver.solve(hard(), algorithm="mp_cultural", parameters=parameters, time_budget_s=0.2, threads=1)
+    assert result.iterations < 10**6
+
+
 def test_sb_2_follows_every_path_of_its_tree_once_and_beats_sb_1():
     paths = [tuple(ranks) for ranks in tree_paths(4)]
     assert paths == [(0, 0, 0, 0), (1, 0, 0, 0), (0, 1, 0, 0), (1, 1, 0, 0)]
