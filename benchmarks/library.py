@@ -45,9 +45,9 @@ def select(names: str) -> list[Entry]:
     return chosen
 
 
-def command_line(description: str | None) -> argparse.ArgumentParser:
+def command_line(description: str | None, also: str = "") -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, required=True, help="a clone of github.com/ScheduleOpt/benchmarks")
+    parser.add_argument("--data", type=Path, required=True, help=f"a clone of github.com/ScheduleOpt/benchmarks{also}")
     return parser
 
 

@@ -39,7 +39,6 @@ CULTURE_PARTS: dict[str, dict[str, object]] = {
 
 class Runs(NamedTuple):
     makespans: list[int]
-    iterations: float  # the mean
 
     @property
     def mean(self) -> float:
@@ -77,8 +76,7 @@ class Bench:
 
             with ThreadPoolExecutor(RUNS_AT_A_TIME) as pool:
                 results = list(pool.map(solve, self.seeds))
-            iterations = statistics.fmean(result.iterations for result in results)
-            self.finished[key] = Runs([int(result.makespan) for result in results], iterations)
+            self.finished[key] = Runs([int(result.makespan) for result in results])
             if self.log:
                 with self.log.open("a") as log:
                     print(json.dumps([key, *self.finished[key]]), file=log)
@@ -99,7 +97,7 @@ def summary(bench: Bench, algorithms: list[str]) -> None:
 
 
 def details(bench: Bench, algorithms: list[str]) -> None:
-    header("Algorithm", "Instance", "Paper's best", "Best", "Hits", "Paper's mean", "Mean", "Iterations", "Missed")
+    header("Algorithm", "Instance", "Paper's best", "Best", "Hits", "Paper's mean", "Mean", "Missed")
     for algorithm in algorithms:
         for parameters in [{}, *(changed for name, changed in VARIANTS if name == algorithm)]:
             label = f"`{algorithm}`" + "".join(f", `{key}` {json.dumps(value)}" for key, value in parameters.items())
@@ -109,7 +107,7 @@ def details(bench: Bench, algorithms: list[str]) -> None:
                 if paper.median:
                     middles = f"median {paper.median}", f"{runs.mean:.1f}, median {statistics.median(runs.makespans):g}"
                 hits, missed = f"{runs.hits(paper)} of {len(bench.seeds)}", missed_kinds(runs, paper)
-                row(label, name, paper.best, min(runs.makespans), hits, *middles, f"{runs.iterations:,.0f}", missed)
+                row(label, name, paper.best, min(runs.makespans), hits, *middles, missed)
 
 
 def generations(bench: Bench, algorithms: list[str]) -> None:

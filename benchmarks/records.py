@@ -1,7 +1,7 @@
 """Verify the schedules in benchmarks/schedules, each of which beats its instance's best known value.
 
-DIR holds the instances' files, as for the other benchmarks. A record has a list for each job, in the order of its
-routing: of the starts, and where the instance leaves a choice, of the machines and the people.
+A record has a list for each job, in the order of its routing: of the starts, and where the instance leaves a choice, of
+the machines and the people.
 """
 
 import json
@@ -76,8 +76,12 @@ def text_of(result: solver.Result, columns: tuple[str, ...]) -> str:
 
 
 def fault(contest: Contest, record: Record, data: Path) -> str | None:
-    """Why this is no record."""
-    verdict = solver.check_schedule(contest.source(data), schedule_of(record))
+    """Why the record cannot be confirmed."""
+    try:
+        instance = contest.source(data)
+    except SystemExit as missing_file:  # the other records can still be checked
+        return f"not checked: {missing_file}"
+    verdict = solver.check_schedule(instance, schedule_of(record))
     if not verdict.feasible:
         first = verdict.violations[0]
         return f"infeasible at job {first.job}, operation {first.operation}: {first.detail}"
@@ -99,7 +103,7 @@ def search(name: str, data: Path, seconds: float, seeds: range) -> None:
 
 
 def main() -> None:
-    parser = library.command_line(__doc__)
+    parser = library.command_line(__doc__, ", with the files of the workers suite added")
     parser.add_argument("names", nargs="*", metavar="INSTANCE", help="by default, all that have a record")
     parser.add_argument("--search", type=float, metavar="SECONDS", help="first let auto try for a better record")
     parser.add_argument("--seeds", type=int, default=1, help="of the search")
