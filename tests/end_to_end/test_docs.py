@@ -77,6 +77,12 @@ def test_the_commands_for_tables_run(service, scratch):
     assert (scratch / "plan.xlsx").exists()
 
 
+def test_the_command_for_a_paper_makes_all_its_generations(service, scratch):
+    (command,) = blocks("docs/papers.md", "sh")
+    run_shell(f"{command.rstrip()} --time-budget 600 --save run.json", service, scratch)
+    assert json.loads((scratch / "run.json").read_text())["iterations"] == 5000
+
+
 def test_the_manual_lists_every_setting_and_algorithm():
     operations, algorithms = ((ROOT / f"docs/{page}.md").read_text() for page in ("operations", "algorithms"))
     names = [field.name for kind in (ApiSettings, WorkerSettings, CallbackSettings) for field in fields(kind)]
