@@ -224,7 +224,7 @@ def mutate(work: Workspace, bits: Array, rate: float) -> None:
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, lambda shop: new_state(shop, parameters), populate, breed)
+    evolve(run, shop, parameters, new_state, populate, breed)
 
 
 ALGORITHM = Algorithm(

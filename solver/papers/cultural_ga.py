@@ -174,7 +174,7 @@ def neighbour_search(shop: JobShop, work: Workspace, jobs: Array, positions: tup
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve_with_patience(run, shop, parameters, lambda shop: new_state(shop, parameters), populate, breed)
+    evolve_with_patience(run, shop, parameters, new_state, populate, breed)
 
 
 ALGORITHM = Algorithm(

@@ -90,11 +90,12 @@ def local_search(shop: JobShop, work: Workspace, state: State, place: int) -> No
     force_jobs(shop, work, jobs)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> State:
-        return State(new_population(parameters.side**2, shop.size), new_graph(shop), new_move_list(shop))
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    return State(new_population(parameters.side**2, shop.size), new_graph(shop), new_move_list(shop))
 
-    evolve(run, shop, parameters, state, populate, breed)
+
+def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
+    evolve(run, shop, parameters, new_state, populate, breed)
 
 
 ALGORITHM = Algorithm(

@@ -2,9 +2,9 @@
 
 from solver.jit.compiler import Row, helper, kernel
 from solver.jit.random import below, uniform
-from solver.papers.genetic.driver import gene_per_operation, slow_decoding
+from solver.papers.genetic.driver import bare_population, gene_per_operation, slow_decoding
 from solver.papers.genetic.operators import evaluate_and_force, random_jobs
-from solver.papers.genetic.population import Population, clone, exchange, genes, new_population, rank
+from solver.papers.genetic.population import Population, clone, exchange, genes, rank
 from solver.papers.genetic.wang_li import Parameters, cross, evolve_with_patience, select
 from solver.papers.genetic.workspace import Workspace, next_generation
 from solver.papers.references import WANG_LI
@@ -47,10 +47,7 @@ def swap_two_genes(shop: JobShop, work: Workspace, population: Population, place
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> Population:
-        return new_population(parameters.population, shop.size)
-
-    evolve_with_patience(run, shop, parameters, state, populate, breed)
+    evolve_with_patience(run, shop, parameters, bare_population, populate, breed)
 
 
 ALGORITHM = Algorithm(

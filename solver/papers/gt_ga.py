@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from solver.jit.compiler import Array, Row, helper, kernel, routine, signed
 from solver.jit.random import below, random_bits, shuffle, uniform
 from solver.papers.genetic.driver import (
+    bare_population,
     evolve,
     gene_per_operation,
     patience_parameter,
@@ -30,7 +31,6 @@ from solver.papers.genetic.population import (
     Population,
     genes,
     keep_best_two,
-    new_population,
     set_fitness,
     sort_indices,
 )
@@ -133,10 +133,7 @@ def adopt(shop: JobShop, work: Workspace, population: Population, place: int, ma
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> Population:
-        return new_population(parameters.population, shop.size)
-
-    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
+    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -232,14 +232,15 @@ def distance_change(graph: Graph, move: Array, guide: Array) -> int:
     return change
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> State:
-        population, guide = new_population(parameters.population, shop.size + 1), np.zeros(shop.size, np.int64)
-        queue, preference, makespans = np.zeros((3, 2 * shop.size), np.int64)
-        moves = new_move_list(shop)
-        return State(population, mirrored(shop), new_graph(shop), guide, moves, queue, preference, makespans)
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    population, guide = new_population(parameters.population, shop.size + 1), np.zeros(shop.size, np.int64)
+    queue, preference, makespans = np.zeros((3, 2 * shop.size), np.int64)
+    moves = new_move_list(shop)
+    return State(population, mirrored(shop), new_graph(shop), guide, moves, queue, preference, makespans)
 
-    evolve(run, shop, parameters, state, populate, breed)
+
+def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
+    evolve(run, shop, parameters, new_state, populate, breed)
 
 
 ALGORITHM = Algorithm(

@@ -6,6 +6,7 @@ from typing import Literal
 from solver.jit.compiler import Row, kernel
 from solver.jit.random import shuffle, uniform
 from solver.papers.genetic.driver import (
+    bare_population,
     evolve,
     gene_per_operation,
     patience_parameter,
@@ -22,7 +23,7 @@ from solver.papers.genetic.operators import (
     shift_mutation,
     two_cuts,
 )
-from solver.papers.genetic.population import Population, genes, keep_best_two, new_population
+from solver.papers.genetic.population import Population, genes, keep_best_two
 from solver.papers.genetic.workspace import Workspace, next_generation
 from solver.papers.references import survey
 from solver.plain.algorithm import Algorithm
@@ -74,10 +75,7 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> Population:
-        return new_population(parameters.population, shop.size)
-
-    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
+    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -102,11 +102,12 @@ def evaluate(shop: JobShop, work: Workspace, state: State, place: int) -> None:
     set_fitness(state.population, place, conclude(shop, work))
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> State:
-        return State(new_population(parameters.population, shop.size - 1), rule_priorities(shop))
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    return State(new_population(parameters.population, shop.size - 1), rule_priorities(shop))
 
-    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
+
+def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
+    evolve(run, shop, parameters, new_state, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -10,6 +10,7 @@ from solver.jit.compiler import Row, helper, kernel
 from solver.jit.random import uniform
 from solver.papers.genetic.driver import (
     PAPER_MEAN_DURATION,
+    bare_population,
     evolve,
     gene_per_operation,
     patience_parameter,
@@ -23,7 +24,6 @@ from solver.papers.genetic.population import (
     Population,
     genes,
     keep_best_two,
-    new_population,
     replace_if_no_worse,
     set_fitness,
     tournament,
@@ -118,10 +118,7 @@ def evaluate(shop: JobShop, work: Workspace, population: Population, place: int)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> Population:
-        return new_population(parameters.population, shop.size)
-
-    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
+    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

@@ -81,11 +81,12 @@ def evaluate(shop: JobShop, work: Workspace, state: State, place: int, settings:
         set_fitness(state.population, place, makespan)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> State:
-        return State(new_population(parameters.population, shop.machines), new_partial(shop), np.zeros(0, np.int64))
+def new_state(shop: JobShop, parameters: Parameters) -> State:
+    return State(new_population(parameters.population, shop.machines), new_partial(shop), np.zeros(0, np.int64))
 
-    evolve(run, shop, parameters, state, populate, breed)
+
+def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
+    evolve(run, shop, parameters, new_state, populate, breed)
 
 
 ALGORITHM = Algorithm(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from solver.jit.compiler import Array, Row, kernel, routine
 from solver.jit.random import shuffle, uniform
 from solver.papers.genetic.driver import (
+    bare_population,
     evolve,
     gene_per_operation,
     patience_parameter,
@@ -15,7 +16,7 @@ from solver.papers.genetic.driver import (
 )
 from solver.papers.genetic.giffler_thompson import decode_priorities
 from solver.papers.genetic.operators import machine_list
-from solver.papers.genetic.population import Population, genes, keep_best_two, new_population, set_fitness
+from solver.papers.genetic.population import Population, genes, keep_best_two, set_fitness
 from solver.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.papers.references import survey
 from solver.plain.algorithm import Algorithm
@@ -100,10 +101,7 @@ def repair(shop: JobShop, work: Workspace, matrix: Array) -> int:
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def state(shop: JobShop) -> Population:
-        return new_population(parameters.population, shop.size)
-
-    evolve(run, shop, parameters, state, populate, breed, reversal=parameters.reversal)
+    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
 
 
 ALGORITHM = Algorithm(

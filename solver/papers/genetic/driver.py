@@ -11,6 +11,7 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 from solver.jit.compiler import NEVER, Row
+from solver.papers.genetic.population import Population, new_population
 from solver.papers.genetic.workspace import Workspace, new_workspace
 from solver.plain.job_shop import JobShop, mirrored, order_of
 from solver.search.parameters import parameter
@@ -21,6 +22,7 @@ MAX_DECODING_STEPS = 200_000_000  # a schedule in a few tenths of a second
 PAPER_MEAN_DURATION = 50  # parameters that are times are scaled from this, so that the unit of time does not matter
 
 State = TypeVar("State")
+Given = TypeVar("Given")  # an algorithm's parameters
 
 
 class HasPopulation(Protocol):
@@ -73,6 +75,11 @@ def gene_per_operation(shop: JobShop, parameters: HasPopulation) -> int:
     return parameters.population * shop.size
 
 
+def bare_population(shop: JobShop, parameters: HasPopulation) -> Population:
+    """The state of an algorithm that needs only its members, each with a gene for every operation."""
+    return new_population(parameters.population, shop.size)
+
+
 def start_workspace(run: Run, shop: JobShop) -> Workspace:
     work = new_workspace(shop, run.generator(), run.halt)
     work.tally["good_enough"] = min(max(run.lower_bound, run.limits.target or 0), NEVER - 1)
@@ -91,8 +98,8 @@ def offer_best(run: Run, shop: JobShop, work: Workspace) -> None:
 def evolve(
     run: Run,
     shop: JobShop,
-    parameters: object,
-    new_state: Callable[[JobShop], State],
+    parameters: Given,
+    new_state: Callable[[JobShop, Given], State],
     populate: Callable[[JobShop, Workspace, State, Row], None],
     breed: Callable[[JobShop, Workspace, State, Row, int], int],
     *,
@@ -111,7 +118,7 @@ def evolve(
         work, slice_length = start_workspace(run, shop), 1
         for attempt in itertools.count(thread):
             side = sides[attempt % 2]
-            arguments = side, work, new_state(side), settings
+            arguments = side, work, new_state(side, parameters), settings
             restart(work)
             work.tally["mirrored"] = side is not shop
             populate(*arguments)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from solver.jit.compiler import Row, routine
 from solver.jit.random import uniform
-from solver.papers.genetic.driver import evolve, population_parameter, rate_parameter, reversal_parameter
+from solver.papers.genetic.driver import State, evolve, population_parameter, rate_parameter, reversal_parameter
 from solver.papers.genetic.operators import evaluate_and_force, implant, two_cuts
 from solver.papers.genetic.population import Population, clone, exchange, genes, replace_with_children, tournament
 from solver.papers.genetic.workspace import Workspace
@@ -15,7 +15,7 @@ from solver.plain.job_shop import JobShop
 from solver.search.parameters import parameter
 from solver.search.run import Run
 
-State = TypeVar("State")
+Given = TypeVar("Given", bound="Parameters")
 
 
 @dataclass(frozen=True)
@@ -63,8 +63,8 @@ def cross(shop: JobShop, work: Workspace, population: Population, rate: float) -
 def evolve_with_patience(
     run: Run,
     shop: JobShop,
-    parameters: Parameters,
-    new_state: Callable[[JobShop], State],
+    parameters: Given,
+    new_state: Callable[[JobShop, Given], State],
     populate: Callable[[JobShop, Workspace, State, Row], None],
     breed: Callable[[JobShop, Workspace, State, Row, int], int],
 ) -> None:
