@@ -23,9 +23,13 @@ def changed(old, change):
     return change
 
 
+def part(heading):
+    return (ROOT / GUIDE).read_text().split(f"\n## {heading}\n")[1].split("\n## ")[0]
+
+
 def steps():
     instance = {}
-    for section in (ROOT / GUIDE).read_text().split("\n## ")[1:-1]:  # the last section is no step
+    for section in part("A workshop in ten steps").split("\n### ")[1:]:
         instance = changed(instance, json.loads(re.search(r"```json\n(.*?)```", section, re.DOTALL)[1]))
         objective, value = re.search(r"finds\s+a\s+`(\w+)`\s+of\s+(\d+)", section).groups()
         yield pytest.param(instance, objective, int(value), id=section.partition("\n")[0])
@@ -57,7 +61,26 @@ def test_the_example_file_is_one_of_the_steps():
 def test_its_commands_draw_the_schedules_in_its_pictures(service, tmp_path):
     (tmp_path / "examples").symlink_to(EXAMPLES)
     (tmp_path / "first.json").write_text(blocks(GUIDE, "json")[0])
-    run_shell("\n".join(blocks(GUIDE, "sh")), service, tmp_path)
+    run_shell("\n".join(blocks(GUIDE, "sh")[:-1]), service, tmp_path)  # the last is for the gear shop
     for name in ("first", "workshop"):
         drawn, shown = (tmp_path / f"{name}.svg", ROOT / f"docs/modelling-{name}.svg")
         assert re.search(r"Makespan [^<]+", drawn.read_text())[0] in shown.read_text()
+
+
+def test_the_list_on_the_algorithms_page_gives_the_schedules_that_it_shows():
+    text, shop = (ROOT / "docs/algorithms.md").read_text(), json.loads(blocks(GUIDE, "json")[0])
+    rows = [line.strip("| ").split(" | ") for line in re.findall(r"^\| \d \|.*", text, re.MULTILINE)]
+
+    def place(rows):
+        free, times, operations = {}, [], []
+        for _, job, operation, machine, *_, shown_start, shown_end in rows:
+            start = max(waits := (free.get(job, 0), free.get(machine, 0)))
+            free[job] = free[machine] = end = start + int(shown_end) - int(shown_start)
+            times.append(list(map(str, (*waits, start, end))))
+            operations.append({"job": job, "operation": operation, "machine": machine, "start": start, "end": end})
+        verdict = solver.check_schedule(shop, {"operations": operations})
+        assert verdict.feasible
+        return times, verdict.metrics["makespan"]
+
+    assert place(rows) == ([row[4:] for row in rows], 260)
+    assert place([rows[4], *rows[:4], *rows[5:]])[1] == 190

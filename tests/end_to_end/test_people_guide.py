@@ -11,13 +11,12 @@ import solver
 from service.schemas.instance import InstanceSchema
 from service.schemas.responses import LoadSchema, ScheduleSchema
 from tests.end_to_end.test_docs import blocks, run_shell
-from tests.support.shops import EXAMPLES, ROOT
-
-GUIDE = "docs/people.md"
+from tests.end_to_end.test_modelling_guide import GUIDE, part
+from tests.support.shops import EXAMPLES
 
 
 def examples():
-    for section in (ROOT / GUIDE).read_text().split("\n## ")[1:-1]:  # the last section has commands instead
+    for section in part("People, tools, material and ovens").split("\n### ")[1:]:
         instance = json.loads(re.search(r"```json\n(.*?)```", section, re.DOTALL)[1])
         objective, value = re.search(r"finds\s+a\s+`(\w+)`\s+of\s+(\d+)", section).groups()
         yield pytest.param(instance, objective, int(value), id=section.partition("\n")[0])
@@ -33,7 +32,7 @@ def test_each_example_gives_the_figure_in_its_text(instance, objective, value):
 def test_its_commands_run(service, program, tmp_path):
     program("jq")
     (tmp_path / "examples").symlink_to(EXAMPLES)
-    assert json.loads(run_shell("\n".join(blocks(GUIDE, "sh")), service, tmp_path).splitlines()[-1])
+    assert json.loads(run_shell(blocks(GUIDE, "sh")[-1], service, tmp_path).splitlines()[-1])
     assert {"Furnace", "Setter", "Hob m2", "Purchases"} <= set(
         openpyxl.load_workbook(tmp_path / "gears.xlsx").sheetnames
     )
