@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks import library
 from benchmarks.library import header, row
-from solver.papers.genetic.decoders import decode_jobs, decode_lists
-from solver.papers.genetic.giffler_thompson import decode_priorities
-from solver.papers.genetic.workspace import new_workspace
-from solver.plain.job_shop import random_order
+from solver.search.papers.genetic.decoders import decode_jobs, decode_lists
+from solver.search.papers.genetic.giffler_thompson import decode_priorities
+from solver.search.papers.genetic.workspace import new_workspace
+from solver.search.special.classic.job_shop import random_order
 from solver.solving.options import read_options
 from solver.solving.problem import pose
 

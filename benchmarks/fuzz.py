@@ -17,8 +17,8 @@ import msgspec
 
 with atheris.instrument_imports(include=["solver.formats", "solver.clock", "solver.timeline", "solver.options"]):
     import solver
-    from service.settings import ApiSettings
-    from service.submission import read_submission
+    from service.http.settings import ApiSettings
+    from service.solves.submission import read_submission
     from solver.formats.document import from_document, to_document
     from solver.formats.exports.template import template_workbook
     from tests.support.factories import random_factory

@@ -14,12 +14,12 @@ from typing import Any
 import solver
 from benchmarks.library import header, row
 from benchmarks.shop_floor import ShopFloor, hours, ticks_of
-from solver.checking.waits import Waits
+from solver.analysis.bottlenecks import estimate_hour_values
+from solver.analysis.waits import Waits
 from solver.constraints.work_times import WorkTimes
 from solver.formats.given_schedule import read_schedule
+from solver.formats.load_report import gain_per_hour
 from solver.model.warm_start import STABILITIES
-from solver.reports.bottlenecks import estimate_hour_values
-from solver.reports.load import gain_per_hour
 
 Plans = dict[str, solver.Result]
 BREAKDOWN_HOURS = 2

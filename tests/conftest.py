@@ -5,11 +5,11 @@ import shutil
 
 import pytest
 
-from service.data_folder import DataFolder
+from service.serve.data_folder import DataFolder
 from tests.support.processes import Client, Process, Serve, eventually
 from tests.support.receiver import CALLBACKS
 from tests.support.stores import RedisServer
-from worker.store import Store
+from worker.store.solves import Store
 
 
 @pytest.fixture(scope="session")

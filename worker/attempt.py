@@ -20,12 +20,12 @@ from solver.solving.options import Options
 from solver.solving.prepare import prepare
 from solver.solving.solve import Earlier, Solve
 from worker.lease import Lease, persistently
-from worker.overrun import INTERRUPTED, LOST, LOST_S, OVER_BUDGET, OverrunWatch
-from worker.queue import Publisher
-from worker.record import DISTURBANCES, Record, pack
 from worker.settings import WorkerSettings
 from worker.slots import Slots
-from worker.store import Snapshot, Store, StoreError
+from worker.store.queue import Publisher
+from worker.store.record import DISTURBANCES, Record, pack
+from worker.store.solves import Snapshot, Store, StoreError
+from worker.watchdog import INTERRUPTED, LOST, LOST_S, OVER_BUDGET, OverrunWatch
 
 STORE_EVERY_S = 0.25
 SEARCH_PER_STORING = 10  # large schedules are stored less often, so that storing takes a tenth of a core at most

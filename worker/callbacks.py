@@ -16,10 +16,10 @@ import structlog
 import urllib3
 from standardwebhooks import Webhook
 
-from worker.record import Record
 from worker.settings import BadSetting, listed, setting
 from worker.status import status_of
-from worker.store import Store
+from worker.store.record import Record
+from worker.store.solves import Store
 
 TIMEOUT_S = 10
 LEASE_S = 30

@@ -9,8 +9,8 @@ from celery.worker.consumer import Consumer
 from celery.worker.state import maybe_shutdown
 
 from worker.presence import BEAT_S, Presence
-from worker.probe import DENIED, cause_of, defect
-from worker.store import Store, StoreError
+from worker.store.health import DENIED, cause_of, defect
+from worker.store.solves import Store, StoreError
 
 RETRY_S = 0.5  # Celery's own pauses grow to 30 s, which a solve would wait after the store is back
 

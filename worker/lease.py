@@ -7,9 +7,9 @@ from typing import Any, Self, TypeVar
 
 import structlog
 
-from worker.probe import cause_of
-from worker.record import Record
-from worker.store import Snapshot, Store, StoreError
+from worker.store.health import cause_of
+from worker.store.record import Record
+from worker.store.solves import Snapshot, Store, StoreError
 
 RENEW_EVERY_S = 0.2  # also how soon a cancel is noticed
 # A result is given up once it has been refused this often and this long by a store that took the lease's renewals.

@@ -6,7 +6,7 @@ import threading
 import time
 from typing import Self
 
-from worker.store import Store, StoreError, WorkerState
+from worker.store.solves import Store, StoreError, WorkerState
 
 BEAT_S = 1.0
 VALID_S = 5.0  # of an announcement, and of a sign that the worker is listening to the queue

@@ -23,19 +23,19 @@ from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from solver.solving.prepare import KERNEL_SETS, is_compiled, prepare
 from solver.solving.registry import DEFAULT
 from worker.attempt import attempt_next
+from worker.callback_sender import Courier
 from worker.callbacks import CallbackSettings
 from worker.consumer import consumer_class
-from worker.courier import Courier
 from worker.memory import calm_collector
-from worker.overrun import longest_silence_s
 from worker.pool import SlotPool
 from worker.presence import Presence
-from worker.probe import log_fitness
-from worker.queue import TASK, Publisher, celery_app
 from worker.recovery import keep_recovering
 from worker.settings import WorkerSettings
 from worker.slots import Slots
-from worker.store import Store, StoreError
+from worker.store.health import log_fitness
+from worker.store.queue import TASK, Publisher, celery_app
+from worker.store.solves import Store, StoreError
+from worker.watchdog import longest_silence_s
 
 STORE_TIMEOUT_S = 5.0
 QUICK_TIMEOUT_S = 2.0  # for the queue and for announcements, which are small and must leave a dead primary soon

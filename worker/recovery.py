@@ -9,11 +9,11 @@ from collections.abc import Callable
 
 import structlog
 
-from worker.probe import FULL, cause_of
-from worker.queue import Publisher, message_count
-from worker.record import NewerFormat
 from worker.settings import WorkerSettings
-from worker.store import Store, StoreError
+from worker.store.health import FULL, cause_of
+from worker.store.queue import Publisher, message_count
+from worker.store.record import NewerFormat
+from worker.store.solves import Store, StoreError
 
 EVERY_S = 1.0
 MESSAGE_GRACE_S = 3.0  # for a message to reach the queue, or to get from there to a claim

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from worker.record import DISTURBANCES, Record
+from worker.store.record import DISTURBANCES, Record
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _LINKS = ("schedule", "progress", "instance", "cancel", "replan", "comparison", "load")

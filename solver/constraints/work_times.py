@@ -12,7 +12,7 @@ from solver.constraints.batches.loads import Load, oven_loads
 from solver.constraints.changeovers.check import Changeover, changeovers, state_before
 from solver.constraints.locks.check import is_held
 from solver.constraints.locks.timing import fixed_segments
-from solver.constraints.needs.sharing import Held, during, held_at, left_over
+from solver.constraints.needs.need_matching import Held, during, held_at, left_over
 from solver.model.instance import Instance, Plan
 from solver.model.resources import RUN, SETUP, Holding, Mode, Need
 from solver.model.timeline import Interval, Timeline, merged

@@ -5,8 +5,6 @@ import re
 from solver.constraints.calendars.size import refuse_if_calendars_run_out
 from solver.constraints.changeovers.read import warn_of_bridges
 from solver.constraints.locks.booking import Routing, chain, last_steps
-from solver.constraints.locks.done import warn_if_lag_is_lost, warn_of_done_work
-from solver.constraints.locks.settle import settle_fixed_work
 from solver.constraints.materials.read import refuse_endless_shortages
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.precedence import read as precedence
@@ -21,6 +19,8 @@ from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import WEIGHT_SCALE, Instance, Job, Operation
 from solver.model.limits import DEFAULT_LIMITS, InputLimits
 from solver.model.timeline import BeyondCalendar
+from solver.reconcile.done import warn_if_lag_is_lost, warn_of_done_work
+from solver.reconcile.settle import settle_fixed_work
 
 INSTANCE_FIELDS = frozenset({"name", "time_unit", "start", "timezone", "now", "calendars", "machines", "jobs"}) | {
     "resources",

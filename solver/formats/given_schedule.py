@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.checking.checker import Violation
+from solver.check.checker import Violation
 from solver.constraints.capacity.read import read_unit
 from solver.formats.given_holdings import HoldingReader, TimeReader
 from solver.model.clock import MAX_TICKS, TICKS_PER_UNIT

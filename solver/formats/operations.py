@@ -8,13 +8,13 @@ from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers
 from solver.constraints.locks import read as locks
 from solver.constraints.locks.booking import Booking, Step
-from solver.constraints.locks.done import DoneReader
 from solver.constraints.materials import read as materials
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.precedence import read as precedence
 from solver.formats.modes import ModeReader
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Operation
+from solver.reconcile.done import DoneReader
 
 PLAIN_FIELDS = frozenset({"id", "machine", "duration", "metadata"})
 USUAL_FIELDS = PLAIN_FIELDS | {"run_time", "setup_time", "family"}  # all that most rows of a table give

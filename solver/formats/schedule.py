@@ -6,17 +6,17 @@ import functools
 
 import numpy as np
 
-from solver.checking.explanation import critical_operations, explain_delay
-from solver.checking.measure import measure
-from solver.checking.standstills import Standstills
-from solver.checking.waits import Waits
+from solver.analysis.explanation import critical_operations, explain_delay
+from solver.analysis.standstills import Standstills
+from solver.analysis.waits import Waits
+from solver.check.measure import measure
 from solver.constraints.locks.check import is_held
 from solver.constraints.locks.timing import meets_downtime
 from solver.constraints.work_times import WorkTimes
 from solver.formats.supplies import write_holdings, write_materials, write_resources
 from solver.model.features import features_of
 from solver.model.instance import UNLIMITED, Instance, Plan
-from solver.model.metrics import Objective, in_units, objective_value
+from solver.model.objectives import Objective, in_units, objective_value
 from solver.model.schedule import MachineLoad, Schedule, ScheduledJob, ScheduledOperation
 from solver.model.timeline import Interval
 

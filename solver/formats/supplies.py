@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from solver.constraints.materials.use import shortfalls, takings
-from solver.constraints.needs.sharing import merged_holdings
+from solver.constraints.needs.need_matching import merged_holdings
 from solver.model.instance import Instance, Plan
 from solver.model.resources import AMOUNT_SCALE, Holding
 from solver.model.schedule import HeldResource, MaterialUse, Purchase, ResourceLoad

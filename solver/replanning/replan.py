@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from solver.analysis.comparison import baseline
 from solver.formats.document import from_document, to_document
 from solver.formats.files import Parsed
 from solver.formats.warm_start import start_from
@@ -16,7 +17,6 @@ from solver.replanning.export import read_export
 from solver.replanning.on_plan import assume_on_plan, drop_lapsed_locks, keep_finished_work, let_lifted_work_pause
 from solver.replanning.parent import Parent
 from solver.replanning.stock import carry_stock
-from solver.reports.comparison import baseline
 
 REPLAN_FIELDS = ("now", "assume_on_plan", "changes", "instance", "freeze_until", "stability")
 _ROOT = Place(None, "")

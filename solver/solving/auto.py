@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from solver.factory import engine
-from solver.factory.algorithm import FactoryAlgorithm
-from solver.plain import auto as plain
+from solver.search.general import engine
+from solver.search.general.algorithm import FactoryAlgorithm
+from solver.search.special.classic import auto as plain
 
 
 @dataclass(frozen=True)

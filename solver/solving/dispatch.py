@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.factory.algorithm import FactoryAlgorithm
-from solver.factory.factory import Factory
-from solver.factory.rules import Dispatcher
-from solver.factory.search_thread import SearchThread
-from solver.plain import dispatch as plain
+from solver.search.general.algorithm import FactoryAlgorithm
+from solver.search.general.factory import Factory
+from solver.search.general.rules import Dispatcher
+from solver.search.general.search_thread import SearchThread
 from solver.search.parameters import parameter
 from solver.search.run import Run
+from solver.search.special.classic import dispatch as plain
 
 FACTORY_RULES = ("edd", "slack", "wspt")  # these look at due dates and weights
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solver.checking.checker import violations
-from solver.checking.latest_starts import latest_starts, put_off
+from solver.analysis.latest_starts import latest_starts, put_off
+from solver.check.checker import violations
+from solver.formats.load_report import gain_per_hour
 from solver.formats.schedule import write_schedule
 from solver.model.instance import MISSING, Plan
 from solver.model.schedule import Schedule
 from solver.model.warm_start import WarmStart
-from solver.reports.load import gain_per_hour
 from solver.solving.problem import Problem
 
 

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from solver.checking.checker import Violation, violations
-from solver.checking.measure import measure
+from solver.analysis.comparison import compare_schedules
+from solver.check.checker import Violation, violations
+from solver.check.measure import measure
 from solver.formats.document import from_document, to_document
 from solver.formats.files import parse_file
 from solver.formats.given_schedule import read_schedule
+from solver.formats.load_report import report_load
 from solver.formats.schemas import load
 from solver.formats.step_identity import with_todays_ids
 from solver.formats.tables.options import TABLE_OPTIONS
@@ -18,12 +20,10 @@ from solver.formats.warm_start import start_from, with_stability
 from solver.model.errors import invalid
 from solver.model.fields import JsonObject
 from solver.model.instance import Instance
-from solver.model.metrics import in_units
+from solver.model.objectives import in_units
 from solver.model.warm_start import BALANCED, WarmStart
 from solver.replanning.export import inheritance
 from solver.replanning.replan import read_replan
-from solver.reports.comparison import compare_schedules
-from solver.reports.load import report_load
 from solver.solving.options import Options, inherit_options, read_options, with_objective_warning
 from solver.solving.prepare import kernel_set, prepare
 from solver.solving.problem import pose

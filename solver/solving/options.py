@@ -10,11 +10,11 @@ from dataclasses import dataclass
 
 from marshmallow import Schema, ValidationError, fields, validate
 
-from solver.factory.algorithm import FactoryAlgorithm
 from solver.formats.schemas import MAX_INTEGER, Choice, Flag, Number, WholeNumber, load, optional
 from solver.model.fields import JsonObject, present
 from solver.model.instance import Instance
-from solver.model.metrics import OBJECTIVES
+from solver.model.objectives import OBJECTIVES
+from solver.search.general.algorithm import FactoryAlgorithm
 from solver.solving.registry import ALGORITHMS, DEFAULT
 
 MIN_TIME_BUDGET_S = 0.05

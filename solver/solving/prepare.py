@@ -10,18 +10,18 @@ from pathlib import Path
 import filelock
 import numpy as np
 
-from solver.constraints.shared import shares_anything
-from solver.crews.search import rehearse as rehearse_crews
-from solver.crews.ways import may_have_ways
-from solver.factory.algorithm import FactoryAlgorithm
+from solver.decode.shared import shares_anything
 from solver.formats.document import from_document
 from solver.jit.cache import cache_root, fingerprint
 from solver.model.instance import Instance
 from solver.model.warm_start import WarmStart
-from solver.plain.job_shop import JobShop, build_job_shop
-from solver.plain.kernels.bounds import lower_bound
-from solver.plain.kernels.graph import load, new_graph
+from solver.search.general.algorithm import FactoryAlgorithm
 from solver.search.run import rehearsal_run
+from solver.search.special.classic.job_shop import JobShop, build_job_shop
+from solver.search.special.classic.kernels.bounds import lower_bound
+from solver.search.special.classic.kernels.graph import load, new_graph
+from solver.search.special.crews.assignments import may_have_ways
+from solver.search.special.crews.search import rehearse as rehearse_crews
 from solver.solving.options import read_options
 from solver.solving.problem import pose
 from solver.solving.registry import ALGORITHMS, DEFAULT

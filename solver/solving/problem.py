@@ -5,30 +5,30 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.checking.earliest import earliest_times
-from solver.checking.latest_starts import latest_starts
-from solver.checking.measure import measure
-from solver.constraints import placement
-from solver.factory import tuning
-from solver.factory.algorithm import FactoryAlgorithm
-from solver.factory.bounds import EmptyShop, bound_by_empty_shop
-from solver.factory.factory import Factory
-from solver.factory.replanning import Replanner
-from solver.factory.starting import start_afresh, start_replan
-from solver.factory.ties import settle_ties
+from solver.analysis.latest_starts import latest_starts
+from solver.bounds.earliest import earliest_times
+from solver.bounds.empty_shop import EmptyShop, bound_by_empty_shop
+from solver.check.measure import measure
+from solver.decode import placement
 from solver.jit.compiler import NEVER
 from solver.model.errors import invalid
 from solver.model.features import features_of, uses_only
 from solver.model.instance import Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
-from solver.model.metrics import objective_value, objective_weights
+from solver.model.objectives import objective_value, objective_weights
 from solver.model.timeline import BeyondCalendar
 from solver.model.warm_start import BALANCED, FREE, WarmStart
-from solver.plain import job_shop
-from solver.plain.job_shop import JobShop, build_job_shop
-from solver.plain.kernels.bounds import lower_bound
-from solver.plain.kernels.graph import load, new_graph
+from solver.search.general import tuning
+from solver.search.general.algorithm import FactoryAlgorithm
+from solver.search.general.factory import Factory
+from solver.search.general.replanning import Replanner
+from solver.search.general.starting import start_afresh, start_replan
+from solver.search.general.ties import settle_ties
 from solver.search.run import Cost, Incumbent, Rank, Run, Solution
+from solver.search.special.classic import job_shop
+from solver.search.special.classic.job_shop import JobShop, build_job_shop
+from solver.search.special.classic.kernels.bounds import lower_bound
+from solver.search.special.classic.kernels.graph import load, new_graph
 from solver.solving.options import Options
 from solver.solving.registry import ALGORITHMS, DEFAULT
 from solver.solving.slips import slip_warnings

@@ -1,6 +1,6 @@
 """Every algorithm on offer, the default first."""
 
-from solver.papers import (
+from solver.search.papers import (
     binary_ga,
     cultural_ga,
     diffusion_ga,
@@ -15,7 +15,7 @@ from solver.papers import (
     shifting_bottleneck_ga,
     sxx_ga,
 )
-from solver.plain.algorithm import Algorithm
+from solver.search.special.classic.algorithm import Algorithm
 from solver.solving import auto, dispatch, tabu
 
 DEFAULT = "auto"

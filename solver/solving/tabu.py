@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from solver.factory import tuning
-from solver.factory.algorithm import FactoryAlgorithm
-from solver.factory.factory import Factory
-from solver.factory.flexible import suits_reinsertion
-from solver.factory.rules import first_plan
-from solver.factory.search_thread import SearchThread
-from solver.plain import tabu as plain
-from solver.plain.tuning import DEFAULT_PATIENCE, DEFAULT_TENURE
+from solver.search.general import tuning
+from solver.search.general.algorithm import FactoryAlgorithm
+from solver.search.general.factory import Factory
+from solver.search.general.rules import first_plan
+from solver.search.general.search_thread import SearchThread
 from solver.search.parameters import parameter
 from solver.search.run import Run
+from solver.search.special.classic import tabu as plain
+from solver.search.special.classic.tuning import DEFAULT_PATIENCE, DEFAULT_TENURE
+from solver.search.special.reinsertion.search import suits_reinsertion
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ import yaml
 
 from tests.support.processes import JOBSHOP, Client, Process, eventually, free_port
 from tests.support.shops import ROOT, hard
-from worker.probe import risks
-from worker.store import Store
+from worker.store.health import risks
+from worker.store.solves import Store
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 

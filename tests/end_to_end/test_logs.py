@@ -11,7 +11,7 @@ import threading
 
 import psutil
 
-from service.supervisor import end
+from service.serve.supervisor import end
 from tests.support.processes import JOBSHOP, Client, clean_environment, eventually
 from tests.support.shops import shop
 

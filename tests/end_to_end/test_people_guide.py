@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 
 import solver
-from service.schemas.instance import InstanceSchema
-from service.schemas.responses import LoadSchema, ScheduleSchema
+from service.http.schemas.instance import InstanceSchema
+from service.http.schemas.responses import LoadSchema, ScheduleSchema
 from tests.end_to_end.test_docs import blocks, run_shell
 from tests.end_to_end.test_modelling_guide import GUIDE, part
 from tests.support.shops import EXAMPLES

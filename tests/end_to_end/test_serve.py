@@ -6,7 +6,7 @@ import subprocess
 
 import psutil
 
-from service.supervisor import end
+from service.serve.supervisor import end
 from tests.support.processes import JOBSHOP, Serve, clean_environment, eventually
 from tests.support.shops import hard, shop
 

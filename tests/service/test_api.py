@@ -6,7 +6,7 @@ import uuid
 import openapi_spec_validator
 import pytest
 
-from service.schemas.responses import ProblemSchema, ProgressSchema, ScheduleSchema, StatusSchema
+from service.http.schemas.responses import ProblemSchema, ProgressSchema, ScheduleSchema, StatusSchema
 from solver.solving.registry import ALGORITHMS
 from tests.support.shops import EXAMPLES, hard, shop
 

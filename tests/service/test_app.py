@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from service.app import create_app
-from service.schemas import instance, needs, requests, responses
-from service.settings import ApiSettings
+from service.http.app import create_app
+from service.http.schemas import instance, needs, requests, responses
+from service.http.settings import ApiSettings
 from solver.constraints.alternatives import read as alternatives
 from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers
@@ -66,7 +66,7 @@ def test_the_api_is_alive_but_not_ready_without_a_store_or_a_worker(redis_url, t
 def test_the_api_runs_no_kernel(redis_url):
     script = f"""
 from pathlib import Path
-from service.app import create_app, ApiSettings
+from service.http.app import create_app, ApiSettings
 from solver.jit.compiler import loaded_kernels
 client = create_app({redis_url!r}, ApiSettings()).test_client()
 for example in Path({str(EXAMPLES)!r}).iterdir():

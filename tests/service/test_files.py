@@ -11,7 +11,7 @@ import pytest
 from click.testing import CliRunner
 
 from service.cli import main
-from service.schemas.responses import ProblemSchema, ScheduleSchema, ValidationSchema
+from service.http.schemas.responses import ProblemSchema, ScheduleSchema, ValidationSchema
 from tests.support.shops import EXAMPLES
 
 NAMES = ["=1+1", "<b>&\x07", "a/b", "<r>x</r>"]

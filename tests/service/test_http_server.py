@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from service.data_folder import DataFolder
+from service.serve.data_folder import DataFolder
 from tests.support.processes import ApiProcess, Client, Process, eventually
 from tests.support.raw_http import SLOW_CLIENTS, answer, head, send
 from tests.support.shops import shop

@@ -10,7 +10,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from standardwebhooks import Webhook
 
-from service.app import LONG_POLLS
+from service.http.app import LONG_POLLS
 from tests.support.processes import Client, Serve, eventually
 from tests.support.receiver import CALLBACKS, SECRET, Receiver
 from tests.support.shops import hard, shop

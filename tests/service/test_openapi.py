@@ -11,7 +11,7 @@ import jsonschema
 import openpyxl
 import pytest
 
-from service.schemas.examples import CHECK_EXAMPLES, SOLVE_EXAMPLES
+from service.http.schemas.examples import CHECK_EXAMPLES, SOLVE_EXAMPLES
 from tests.support.shops import EXAMPLES
 
 SMALL, FACTORY = (SOLVE_EXAMPLES["application/json"][name]["value"] for name in ("small", "factory"))

@@ -8,8 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 from service.cli import main
-from service.schemas.replanning import ChangeSchema
-from service.schemas.responses import ComparisonSchema, LoadSchema, ScheduleSchema, StatusSchema
+from service.http.schemas.replanning import ChangeSchema
+from service.http.schemas.responses import ComparisonSchema, LoadSchema, ScheduleSchema, StatusSchema
 from solver.replanning.changes import KINDS
 from tests.support.processes import Client, Serve
 from tests.support.shops import EXAMPLES, hard, shop

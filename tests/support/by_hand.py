@@ -1,7 +1,7 @@
 """Small plants with plans that are written out by hand."""
 
 import solver
-from solver.checking.checker import violations
+from solver.check.checker import violations
 from solver.formats.given_schedule import read_schedule
 from solver.formats.schedule import write_schedule
 

@@ -1,9 +1,9 @@
 """The factory engine's parts, set up as a solve would, for tests that call them directly."""
 
 import solver
-from solver.factory.rules import first_plan
-from solver.factory.search_thread import SearchThread
 from solver.formats.warm_start import read_warm_start
+from solver.search.general.rules import first_plan
+from solver.search.general.search_thread import SearchThread
 from solver.search.run import rehearsal_run
 from solver.solving.options import read_options
 from solver.solving.problem import FactoryProblem

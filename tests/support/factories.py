@@ -3,7 +3,7 @@
 import random
 
 from solver.constraints.calendars.read import DAYS
-from solver.model.metrics import OBJECTIVES
+from solver.model.objectives import OBJECTIVES
 
 FAMILIES = ("red", "blue", "green")
 

@@ -10,13 +10,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import requests
 
-from service.data_folder import DataFolder
-from service.outage import PAUSE_S
+from service.http.circuit_breaker import PAUSE_S
+from service.serve.data_folder import DataFolder
 from tests.support.processes import JOBSHOP, Client, Process, eventually, free_port
 from tests.support.shops import classic, hard
 from tests.support.stores import HOST, answered, hand_over, slots_of
-from worker.queue import OLD_QUEUE, QUEUE
-from worker.store import Store, StoreError
+from worker.store.queue import OLD_QUEUE, QUEUE
+from worker.store.solves import Store, StoreError
 
 PARTS = ("store", "api", "worker 1", "worker 2")
 

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import requests
 
-from service.supervisor import end
+from service.serve.supervisor import end
 
 JOBSHOP = str(Path(sys.executable).with_name("jobshop"))
 

@@ -7,10 +7,10 @@ import time
 
 import psutil
 
-from service.app import create_app
-from service.settings import ApiSettings
+from service.http.app import create_app
+from service.http.settings import ApiSettings
 from tests.support.processes import JOBSHOP, Process, eventually, free_port
-from worker.store import Store, StoreError
+from worker.store.solves import Store, StoreError
 
 HOST = "127.0.0.1"
 

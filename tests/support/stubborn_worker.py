@@ -9,7 +9,7 @@ import numba
 from numba.extending import overload
 
 from service.cli import main
-from worker import attempt, overrun
+from worker import attempt, watchdog
 
 IN_READING, IN_SEARCH, IN_LAST_SCHEDULE, IN_COMPILING = range(1, 5)
 GRACE_S = 0.25
@@ -34,7 +34,7 @@ def _compile_slowly():
 
     @overload(step)
     def _slow_to_compile():
-        time.sleep(GRACE_S * (overrun.OVER_BUDGET_GRACES + 4))
+        time.sleep(GRACE_S * (watchdog.OVER_BUDGET_GRACES + 4))
         return lambda: None
 
     numba.njit(lambda: step())()
@@ -60,6 +60,6 @@ class _StubbornSolve(attempt.Solve):
 
 
 if __name__ == "__main__":
-    overrun.LEAST_GRACE_S, overrun.GRACE_S_PER_BYTE, attempt.Solve = GRACE_S, 0, _StubbornSolve
+    watchdog.LEAST_GRACE_S, watchdog.GRACE_S_PER_BYTE, attempt.Solve = GRACE_S, 0, _StubbornSolve
     signal.signal(BEGIN_TO_DIE, _begin_to_die)
     main()

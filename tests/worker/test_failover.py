@@ -11,10 +11,10 @@ from service.cli import main
 from tests.support.processes import eventually, free_port
 from tests.support.shops import hard, shop
 from tests.support.stores import HOST, Api, Link, Watched, answered, hand_over, worker_on
-from worker.address import Address
-from worker.connection import NotPrimary
-from worker.queue import Publisher, message_count
-from worker.store import Store
+from worker.store.address import Address
+from worker.store.connection import NotPrimary
+from worker.store.queue import Publisher, message_count
+from worker.store.solves import Store
 
 TINY = shop([("saw", 1)])
 

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-from service.app import create_app
-from service.settings import ApiSettings
+from service.http.app import create_app
+from service.http.settings import ApiSettings
 from worker.attempt import attempt_next
-from worker.queue import Publisher
 from worker.recovery import recover_expired_leases
 from worker.settings import WorkerSettings
+from worker.store.queue import Publisher
 
 FIXTURE = json.loads(Path(__file__).with_name("format-1.json").read_text())
 

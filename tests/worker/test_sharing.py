@@ -12,8 +12,8 @@ from tests.support.receiver import SECRET, Receiver
 from tests.support.shops import hard, shop
 from tests.support.stores import Api
 from worker import callbacks
+from worker.callback_sender import MOST_CALLS, Courier
 from worker.callbacks import CallbackSettings, deliver
-from worker.courier import MOST_CALLS, Courier
 from worker.settings import BadSetting, WorkerSettings
 
 TINY = shop([("saw", 1)])

@@ -6,11 +6,11 @@ from solver.solving.options import read_options
 from tests.support.processes import eventually
 from tests.support.shops import hard
 from worker.attempt import attempt_next
-from worker.queue import Publisher, message_count
-from worker.record import NewerFormat, pack
 from worker.recovery import recover_expired_leases, replace_lost_messages
 from worker.settings import WorkerSettings
-from worker.store import Snapshot, Store, StoreError
+from worker.store.queue import Publisher, message_count
+from worker.store.record import NewerFormat, pack
+from worker.store.solves import Snapshot, Store, StoreError
 
 EXPIRED = -1
 

@@ -8,19 +8,20 @@ from importlib import resources
 
 import pytest
 
-from service.data_folder import usable_memory
+from service.serve.data_folder import usable_memory
 from solver.solving.options import read_options
 from tests.support.processes import Serve, eventually
 from tests.support.receiver import CALLBACKS, SECRET, Receiver
 from tests.support.shops import ROOT, classic, hard, shop
 from tests.support.stores import Api, worker_on
-from worker import lease, probe
+from worker import lease
 from worker.attempt import attempt_next
 from worker.callbacks import CallbackSettings
-from worker.probe import NEEDED_COMMANDS, defect, risks
-from worker.queue import OLD_QUEUE, QUEUE, Publisher, message_count
 from worker.settings import WorkerSettings
-from worker.store import Snapshot, Store
+from worker.store import health as probe
+from worker.store.health import NEEDED_COMMANDS, defect, risks
+from worker.store.queue import OLD_QUEUE, QUEUE, Publisher, message_count
+from worker.store.solves import Snapshot, Store
 
 TINY = shop([("saw", 1)])
 

@@ -1,8 +1,1 @@
-"""Fixed work: *facts*, which began by `now`, and *locks*, which are to begin later.
-
-Facts beat locks, and locks beat estimates. `read.py` and `done.py` turn the fields into bookings, and `settle.py`
-reconciles those with each other, so that the search and the checker see only times that agree.
-
-Work that needs people or tools, or shares an oven's load, gets a *course*: when it advances, and who has it then.
-`ways.py` lists its choices of mode, `course.py` follows one through time, and `staffing.py` picks among them.
-"""
+"""Fixed work, which is running or locked. `solver.reconcile` settles where it is."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from solver.constraints.faults import Entry, Fault
-from solver.constraints.needs.sharing import merged_holdings
+from solver.constraints.needs.need_matching import merged_holdings
 from solver.model.instance import Instance, Plan
 from solver.model.resources import Holding
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from solver.constraints.batches.loads import Load
 from solver.constraints.faults import Fault
 from solver.constraints.locks.check import held_from, is_held
+from solver.constraints.needs.need_matching import Held, during, first_gap, keeps_its_people, left_over
 from solver.constraints.needs.overbooking import overbookings
-from solver.constraints.needs.sharing import Held, during, first_gap, keeps_its_people, left_over
 from solver.constraints.work_times import Stretch, WorkTimes, advancing, first_part, length
 from solver.model.errors import quote
 from solver.model.instance import MISSING

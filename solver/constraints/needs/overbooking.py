@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.constraints.faults import Fault
 from solver.constraints.locks.check import is_held
-from solver.constraints.needs.sharing import first_gap
+from solver.constraints.needs.need_matching import first_gap
 from solver.constraints.work_times import WorkTimes
 from solver.model.errors import quote
 from solver.model.resources import AMOUNT_SCALE, Holding, Resource

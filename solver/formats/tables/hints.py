@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from solver.formats.tables import evidence
-from solver.formats.tables.evidence import is_date, is_duration, is_flag, is_number, mostly
+from solver.formats.tables import cell_profile
+from solver.formats.tables.cell_profile import is_date, is_duration, is_flag, is_number, mostly
 from solver.formats.tables.headers import OPERATIONS, unit_of, words_of
 from solver.formats.tables.sheets import Cell
 from solver.formats.tables.synonyms import words
@@ -129,10 +129,10 @@ def counts_pieces_made(table: Table, column: Column) -> bool:
         return False
     pairs = {
         (text_of(row.cells[column.index]), text_of(row.cells[quantity.index]))
-        for row in table.rows[: evidence.SAMPLE_ROWS_OF_ORDERS]
+        for row in table.rows[: cell_profile.SAMPLE_ROWS_OF_ORDERS]
     }
     gaps = [float(whole) - float(part) for part, whole in pairs if _PLAIN.fullmatch(part) and _PLAIN.fullmatch(whole)]
-    return any(gaps) and sum(gap >= 0 for gap in gaps) >= evidence.MOST * len(gaps)
+    return any(gaps) and sum(gap >= 0 for gap in gaps) >= cell_profile.MOST * len(gaps)
 
 
 def hinted_meaning(table: Table, column: Column, *, is_of_work: bool) -> str | None:
@@ -164,7 +164,7 @@ def hinted_meaning(table: Table, column: Column, *, is_of_work: bool) -> str | N
     if mostly(is_date, cells):
         is_order_date = header in (("order", "date"), ("date",))
         return "due" if is_free(table, "due") and not is_order_date else None
-    if "due" in table.known and hints("^due|^time$|uhrzeit", header) and mostly(evidence.is_time_of_day, cells):
+    if "due" in table.known and hints("^due|^time$|uhrzeit", header) and mostly(cell_profile.is_time_of_day, cells):
         return "due_time" if is_free(table, "due_time") else None
     if is_timed and not hints("^per$|^rate$|^speed$|^feed$", header) and mostly(is_duration, cells):
         return next((each for each in ("duration", "setup_time", "lag") if _lacks_time(table, each)), None)

@@ -4,11 +4,11 @@ import collections
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solver.formats.tables import evidence
+from solver.formats.tables import cell_profile
+from solver.formats.tables.header_conflicts import duration_doubt
 from solver.formats.tables.headers import OPERATIONS
 from solver.formats.tables.hints import versions
 from solver.formats.tables.meanings import has_weak_job
-from solver.formats.tables.misreadings import duration_doubt
 from solver.formats.tables.sheets import CELLS_PER_OPERATION, Cell, Row
 from solver.formats.tables.table import Column, Origin, Table, text_of
 from solver.formats.tables.vocabulary import ENDS_IN_TOTAL, plain
@@ -222,7 +222,7 @@ def _add_columns(routing: Table, join: Join) -> None:
 def _settle(routing: Table, column: Column, meaning: str, *, is_guess: bool, wins: bool) -> None:
     """Where both sheets have a meaning, a step's own counts before its order's, and that before its product's."""
     own = routing.known.get(meaning)
-    if own and not wins and not evidence.is_blank(routing, own):
+    if own and not wins and not cell_profile.is_blank(routing, own):
         if any(row.cells[column.index] not in ("", row.cells[own.index]) for row in routing.rows):
             column.may_be = meaning
     elif own and meaning in routing.chosen:

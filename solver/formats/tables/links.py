@@ -7,7 +7,7 @@ import heapq
 import unicodedata
 from collections.abc import Iterator, Mapping
 
-from solver.formats.tables import evidence, lists
+from solver.formats.tables import cell_profile, lists
 from solver.formats.tables.headers import words_of
 from solver.formats.tables.routing import Step
 from solver.formats.tables.sheets import Row
@@ -28,7 +28,9 @@ def _key(name: str) -> str:
 
 def _may_name_steps(table: Table, column: Column) -> bool:
     """Numbers such as costs may match by chance."""
-    return not (IDENTIFIERS.isdisjoint(words_of(column.header)) and all(map(evidence.is_number, table.sample(column))))
+    return not (
+        IDENTIFIERS.isdisjoint(words_of(column.header)) and all(map(cell_profile.is_number, table.sample(column)))
+    )
 
 
 class Links:

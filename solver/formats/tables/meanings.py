@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping
 
 from solver.formats import wording
-from solver.formats.tables import evidence, lists
+from solver.formats.tables import cell_profile, lists
 from solver.formats.tables.headers import OF_LINE, OPERATIONS, Reading, Vocabulary, words_of
 from solver.formats.tables.sheets import Sheet
 from solver.formats.tables.synonyms import IDENTIFIERS, words
@@ -94,10 +94,10 @@ def _assign_recognised(table: Table, adjust: Callable[[Table, Readings], None]) 
             continue
         named = [column for column in table.columns if meaning in readings[column.index] and not column.meaning]
         own = {column.index: readings[column.index][meaning] for column in named}
-        rivals = [column for column in named if own[column.index].is_usual or evidence.fits(table, column, meaning)]
+        rivals = [column for column in named if own[column.index].is_usual or cell_profile.fits(table, column, meaning)]
         ranks = {index: reading.rank for index, reading in own.items()}
         for column in rivals if len(rivals) > 1 else ():
-            is_blank = evidence.is_blank(table, column) if meaning in _ZERO_IS_BLANK else not table.sample(column)
+            is_blank = cell_profile.is_blank(table, column) if meaning in _ZERO_IS_BLANK else not table.sample(column)
             ranks[column.index] += _BLANK * is_blank
         if not rivals:
             for column in named:
@@ -128,7 +128,7 @@ def _prefer_the_machine(table: Table, rivals: list[Column], ranks: dict[int, flo
         if (
             not _is_group(other)
             and len(table.sample(other)) >= len(table.sample(best))
-            and evidence.is_finer(table, other, best)
+            and cell_profile.is_finer(table, other, best)
         ):
             ranks[other.index] = _FIRST
             return [other, *(each for each in rivals if each is not other)]
@@ -142,7 +142,7 @@ def _is_group(column: Column) -> bool:
 
 def _pair_with_time_of_day(table: Table, meaning: str, rivals: list[Column]) -> list[Column]:
     """A date and its time of day often have a column each. Returns the rivals that are left."""
-    clocks = [each for each in rivals if evidence.mostly(evidence.is_time_of_day, table.sample(each))]
+    clocks = [each for each in rivals if cell_profile.mostly(cell_profile.is_time_of_day, table.sample(each))]
     days = [each for each in rivals if each not in clocks]
     if clocks and days and f"{meaning}_time" not in table.chosen:
         table.assign(clocks[0], f"{meaning}_time", is_guess=True)
@@ -174,7 +174,7 @@ def _in_context(table: Table, readings: Readings) -> None:
             own["base_quantity"] = Reading(_LAST, is_usual=False)
         if "%" in column.header and "done" in own:  # a usual header is matched without its marks
             own["percent_complete"] = own.pop("done")
-        if "need_amount" in own and not evidence.fits(table, column, "need_amount"):  # "Operators" may name them
+        if "need_amount" in own and not cell_profile.fits(table, column, "need_amount"):  # "Operators" may name them
             own["person"] = own.pop("need_amount")
         if "unit" in own and not _holds_time_units(table, column):
             del own["unit"]
@@ -221,8 +221,8 @@ def _holds_time_units(table: Table, column: Column) -> bool:
 
 def _holds_counts(table: Table, column: Column) -> bool:
     cells = table.sample(column)
-    return all(map(evidence.is_number, cells)) and not all(
-        evidence.is_flag(each) or evidence.is_date(each) for each in cells
+    return all(map(cell_profile.is_number, cells)) and not all(
+        cell_profile.is_flag(each) or cell_profile.is_date(each) for each in cells
     )
 
 
@@ -236,8 +236,8 @@ def _prefer_the_work_order(table: Table, readings: Readings) -> None:
         is_numbered = all(any(map(str.isdigit, text_of(cell))) for cell in cells)
         if rival in vague or rank >= _WEAK_NAME or not (is_numbered or rank < 1):
             continue
-        if evidence.is_finer(table, rival, vague[0]) or (
-            rank < 1 and all(map(evidence.is_number, table.sample(vague[0])))
+        if cell_profile.is_finer(table, rival, vague[0]) or (
+            rank < 1 and all(map(cell_profile.is_number, table.sample(vague[0])))
         ):
             for column in vague:
                 readings[column.index]["job"] = Reading(_LAST, is_usual=True)
@@ -252,11 +252,11 @@ def _settle_rivalries(table: Table) -> None:
     """Between meanings that say the same, and where the cells show that a header misleads."""
     known = table.known
     has_rate = "run_time" in known and known["run_time"].is_rate and "run_time" not in table.chosen
-    if has_rate and "duration" in known and not evidence.is_blank(table, known["duration"]):
+    if has_rate and "duration" in known and not cell_profile.is_blank(table, known["duration"]):
         table.unassign("run_time", is_in_doubt=True)
     if "duration" in known and "run_time" in known and known["duration"].is_guess != known["run_time"].is_guess:
         guessed, trusted = sorted(("duration", "run_time"), key=lambda meaning: not known[meaning].is_guess)
-        if not evidence.is_blank(table, known[trusted]):
+        if not cell_profile.is_blank(table, known[trusted]):
             table.unassign(guessed, is_in_doubt=guessed == "run_time")
     is_free = "remaining_quantity" not in known and "quantity" not in table.chosen
     if is_free and "quantity" in known and "completed_quantity" in known and _counts_what_is_left(known["quantity"]):
@@ -269,14 +269,14 @@ def _settle_rivalries(table: Table) -> None:
         table.unassign("machine")
     if "job" not in known:
         return
-    orders = evidence.first_orders(table)
+    orders = cell_profile.first_orders(table)
     is_recognised = "order_status" in known and "order_status" not in table.chosen
-    if is_recognised and evidence.varies_within(orders, known["order_status"]):
+    if is_recognised and cell_profile.varies_within(orders, known["order_status"]):
         if "status" in known or "status" in table.chosen:
             table.unassign("order_status", is_in_doubt=True)
         else:
             table.assign(known["order_status"], "status")
-    if "sequence" in known and known["sequence"].is_guess and not evidence.varies_within(orders, known["sequence"]):
+    if "sequence" in known and known["sequence"].is_guess and not cell_profile.varies_within(orders, known["sequence"]):
         header = words_of(known["sequence"].header)
         if "job" in header or "order" in header:  # it ranks the orders, not their steps
             table.unassign("sequence")
@@ -292,7 +292,7 @@ def _find_timed_machines(table: Table) -> None:
         if not (found := next((each for each in columns if _names_machines_and_times(table, each)), None)):
             return
         table.assign(found, "machine", is_guess=True)
-    has_times = "duration" in known and not evidence.is_blank(table, known["duration"])
+    has_times = "duration" in known and not cell_profile.is_blank(table, known["duration"])
     for column in (known[each] for each in ("alternatives", "machine") if each in known):
         timed = [text for text in map(text_of, table.sample(column)) if lists.times_by_machine(text)]
         # "Hall:2" alone and "Mill (1)|Saw (2)" may as well be names, and are if the table has times of its own.
@@ -334,6 +334,6 @@ def _find_times_of_day(table: Table) -> None:
         for column in table.unread():
             own = set(words_of(column.header)) - _OF_CLOCK
             belongs = own == set(words_of(day.header)) - _OF_CLOCK if own else column.index == day.index + 1
-            if belongs and column.header and evidence.mostly(evidence.is_time_of_day, table.sample(column)):
+            if belongs and column.header and cell_profile.mostly(cell_profile.is_time_of_day, table.sample(column)):
                 table.assign(column, f"{meaning}_time", is_guess=True)
                 break

@@ -3,9 +3,9 @@
 import functools
 import re
 
-from solver.formats.tables import evidence, lists
-from solver.formats.tables.book import Book
+from solver.formats.tables import cell_profile, lists
 from solver.formats.tables.given_shop import objects_in
+from solver.formats.tables.sheet_roles import Book
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
 from solver.formats.tables.values import Values, json_number
@@ -85,7 +85,7 @@ class Supplies:
         return has_names or (self._is_filled(table, "need_amount") and bool(self.people))
 
     def _is_filled(self, table: Table, meaning: str) -> bool:
-        return meaning in table.known and not evidence.is_blank(table, table.known[meaning])
+        return meaning in table.known and not cell_profile.is_blank(table, table.known[meaning])
 
     def _is_about(self, table: Table, meaning: str, listed: set[str]) -> bool:
         if meaning not in table.known:

@@ -8,8 +8,7 @@ from typing import NotRequired
 
 from solver.formats import wording
 from solver.formats.clock import read_clock
-from solver.formats.tables import doubts
-from solver.formats.tables.book import Book
+from solver.formats.tables import unmapped_columns
 from solver.formats.tables.families import Families
 from solver.formats.tables.given_shop import calendars_of_resources, objects_in
 from solver.formats.tables.headers import OPERATIONS
@@ -17,6 +16,7 @@ from solver.formats.tables.lists import MachineLists
 from solver.formats.tables.needs import NeedReader, Supplies
 from solver.formats.tables.options import BEGINS_NOW, TableOptions
 from solver.formats.tables.orders import OrderReader
+from solver.formats.tables.sheet_roles import Book
 from solver.formats.tables.sheets import Sheet
 from solver.formats.tables.shop_sheets import ShopReader, read_settings
 from solver.formats.tables.shop_vocabulary import OF_MACHINES
@@ -104,8 +104,8 @@ class TableReader:
         supplies.settle_columns()
         if errors := [error for each in (table, *self.shop_tables.values()) for error in each.errors]:
             raise InvalidInput(errors)
-        doubts.weigh_cells(table)
-        doubts.refuse_if_incomplete(table)
+        unmapped_columns.weigh_cells(table)
+        unmapped_columns.refuse_if_incomplete(table)
         unit = document.get("time_unit")
         self.values = values = Values(
             [table, *self.shop_tables.values()], self.options, unit if isinstance(unit, str) else None
@@ -269,7 +269,11 @@ class TableReader:
         for row in table.above:
             if len(row.cells) - row.cells.count("") > TITLE_CELLS:
                 self.orders.note("Rows above the header were skipped", row)
-        self.warnings += [*doubts.warnings_about(table), *self.book.warnings[:SHEETS_NAMED], *self.values.warnings()]
+        self.warnings += [
+            *unmapped_columns.warnings_about(table),
+            *self.book.warnings[:SHEETS_NAMED],
+            *self.values.warnings(),
+        ]
         if "run_time" in table.known and not table.has("quantity", "remaining_quantity"):
             self.warnings.append(
                 "There is a run time but no quantity, so it was taken as the time for the whole order."

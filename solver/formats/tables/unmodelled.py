@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterator
 
-from solver.formats.tables import evidence, progress
-from solver.formats.tables.evidence import is_flag, is_number, mostly
+from solver.formats.tables import cell_profile, progress
+from solver.formats.tables.cell_profile import is_flag, is_number, mostly
 from solver.formats.tables.headers import words_of
 from solver.formats.tables.hints import OF_OTHER_THINGS, hints
 from solver.formats.tables.table import Column, Table, text_of
@@ -112,7 +112,7 @@ def _site(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
     machine = table.known.get("machine")
     if not (machine and re.fullmatch(_SITE, " ".join(header))):
         return None
-    matters = bool(table.sample(column)[1:]) and not evidence.is_finer(table, machine, column)
+    matters = bool(table.sample(column)[1:]) and not cell_profile.is_finer(table, machine, column)
     return "so machines of the same name at different sites are one. If they are not, name them apart" * matters
 
 
@@ -141,7 +141,7 @@ def _bases(text: str) -> Iterator[str]:
 def _has_other_than(table: Table, column: Column, *neutral: float) -> bool:
     """ERPs write 0 for a factor that is not set."""
     return any(
-        evidence.size(text_of(cell).removesuffix("%").strip()) not in (0, *neutral) for cell in table.sample(column)
+        cell_profile.size(text_of(cell).removesuffix("%").strip()) not in (0, *neutral) for cell in table.sample(column)
     )
 
 

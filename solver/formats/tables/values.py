@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from solver.formats import wording
 from solver.formats.tables import dates, numbers
-from solver.formats.tables.evidence import AMOUNTS, is_duration
+from solver.formats.tables.cell_profile import AMOUNTS, is_duration
 from solver.formats.tables.numbers import Unreadable
 from solver.formats.tables.options import TableOptions
 from solver.formats.tables.sheets import Cell, Row

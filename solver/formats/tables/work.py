@@ -5,7 +5,7 @@ import re
 from fractions import Fraction
 
 from solver.formats import wording
-from solver.formats.tables import evidence, lists, progress
+from solver.formats.tables import cell_profile, lists, progress
 from solver.formats.tables.families import Families
 from solver.formats.tables.needs import WHO, NeedReader
 from solver.formats.tables.sheets import Cell, Row
@@ -158,7 +158,7 @@ class WorkReader:
                     self.note("A time such as 5,7 was read as one number; separate the machines' times with |", row)
                 continue
             parts = lists.split(text, "," if count > 1 else "")
-            if len(parts) == count and parts != (text,) and all(map(evidence.is_duration, parts)):
+            if len(parts) == count and parts != (text,) and all(map(cell_profile.is_duration, parts)):
                 rows = [table.with_cell(own, meaning, part) for own, part in zip(rows, parts, strict=True)]
         if count > 1 and rows[0] is not row and not table.has("operation", "sequence", "alternatives"):
             kind = "Machines with a time each were read as a choice of one"

@@ -3,7 +3,7 @@
 import pytest
 
 import solver
-from solver.checking.earliest import earliest_times
+from solver.bounds.earliest import earliest_times
 from solver.formats.document import to_document
 from tests.support.exhaustive import exhaustive_optimum
 from tests.support.factories import messy_factory, random_factory, random_objective, with_history

@@ -1,7 +1,7 @@
 import pytest
 
 import solver
-from solver.constraints.placement import SUPPORTED_FEATURES
+from solver.decode.placement import SUPPORTED_FEATURES
 from solver.formats.document import INSTANCE_FIELDS, JOB_FIELDS, from_document
 from solver.formats.machines import MACHINE_FIELDS
 from solver.formats.operations import OPERATION_FIELDS

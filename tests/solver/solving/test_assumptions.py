@@ -5,7 +5,7 @@ import json
 import pytest
 
 import solver
-from service.submission import read_submission
+from service.solves.submission import read_submission
 from solver.formats.document import from_document, to_document
 from solver.formats.exports import lists
 from solver.formats.warm_start import read_warm_start

@@ -1,0 +1,1 @@
+"""`jobshop serve`, which runs the store, a worker and the API together."""

@@ -1,0 +1,1 @@
+"""Submitting and finding solves, without Flask."""

@@ -1,0 +1,1 @@
+"""What a checked plan says: why a job is late, latest starts, load, bottlenecks and comparisons."""

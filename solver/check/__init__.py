@@ -1,0 +1,1 @@
+"""The checker and the measures of a plan."""

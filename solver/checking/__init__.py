@@ -1,1 +1,0 @@
-"""The checker, and what is measured and explained about a checked plan."""

@@ -1,0 +1,69 @@
+"""The cost of a window: exact for the jobs that end in it, and priced for all that comes after it.
+
+A job costs its cost to go from the window's end, for the first step that it has not begun by then. Each operation that
+starts in time takes its job one step further, and is credited with that difference, so a move changes only the terms
+of the operations that it retimes.
+"""
+
+from typing import NamedTuple
+
+from solver.constraints.calendars.place import worked_by
+from solver.constraints.precedence.place import next_may_start
+from solver.decode.placement import FactoryArrays
+from solver.decode.state import LEFT_OUT
+from solver.decode.time_buckets import Cells, advance, guide_cost, point_of, value_at
+from solver.jit.compiler import NEVER, Array, helper, unsigned
+from solver.jit.records import record
+
+# Its job's cost to go from the window's end: `undone` if the operation is left out, and `done` if it ends in time.
+# In a replan, each tick by which it starts after its `latest` start in the earlier plan costs `behind`.
+# Work after the window's end pays for its `share` of the machine, and a `surcharge` a tick for people and tools.
+STEP = record("row latest", reals="undone done behind share surcharge")
+EDGE = record("worked", reals="point")  # the window's end, in a machine's working time and in cells
+
+
+class Outlook(NamedTuple):
+    cells: Cells
+    guides: Array  # by job
+    rates: Array  # by machine and cell
+    edges: Array  # by machine
+    steps: Array  # by operation
+    rows: Array  # for each operation of the window, the rest of its job's cost by the point at which it ends
+
+
+@helper
+def outlook_of(
+    arrays: FactoryArrays, outlook: Outlook, operation: int, unit: int, start: int, end: int, until: int
+) -> float:
+    row, step = arrays.operations[unsigned(operation)], outlook.steps[unsigned(operation)]
+    if row.is_fixed:
+        return 0.0
+    behind = step.behind * max(0, min(start, until) - step.latest)
+    if end == LEFT_OUT:
+        return behind
+    cost = step.done - step.undone
+    if next_may_start(arrays.precedence, operation, end) > until:
+        cost = value_at(outlook.rows, step.row, point_of(outlook.cells, float(end))) - step.undone
+    if end > until:
+        machine = arrays.units[unsigned(unit)].machine
+        edge = outlook.edges[unsigned(machine)]
+        overhang = worked_by(arrays.calendars, machine, end) - edge.worked
+        price = advance(outlook.cells, outlook.rates, machine, machine, edge.point, float(overhang))[1]
+        cost += step.share * price + step.surcharge * overhang
+    return cost + behind + own_cost(arrays, outlook.guides, operation, float(end))
+
+
+@helper
+def has_own_cost(arrays: FactoryArrays, operation: int) -> bool:
+    has_deadline = arrays.precedence.operations[unsigned(operation)].deadline != NEVER
+    return arrays.operations[unsigned(operation)].is_last | has_deadline
+
+
+@helper
+def own_cost(arrays: FactoryArrays, guides: Array, operation: int, end: float) -> float:
+    """What an operation's end costs by itself: as the end of its job, or by missing a lock."""
+    if not has_own_cost(arrays, operation):
+        return 0.0
+    row = arrays.operations[unsigned(operation)]
+    guide, deadline = guides[unsigned(row.job)], arrays.precedence.operations[unsigned(operation)].deadline
+    return guide.overdue * max(0.0, end - deadline) + (guide_cost(guide, end) if row.is_last else 0.0)

@@ -1,1 +1,0 @@
-"""The search for everything beyond a plain job shop: constraints, other objectives and warm starts."""

@@ -1,0 +1,109 @@
+"""Refusing locks that contradict each other, even in a shop without facts, breakdowns and absences."""
+
+import collections
+import heapq
+from typing import NamedTuple
+
+from solver.constraints.locks.booking import Booking
+from solver.constraints.locks.timing import counted_back, fixed_segments, without_downtime
+from solver.model.errors import quote
+from solver.model.fields import Fields
+from solver.model.instance import UNLIMITED, Instance
+from solver.model.resources import Mode
+from solver.model.timeline import FOREVER, Interval
+from solver.reconcile.attendance import obstacle
+from solver.reconcile.loads import why_apart
+from solver.reconcile.staffing import Staffing
+
+
+class _Wait(NamedTuple):
+    until: int
+    lock: Booking
+
+
+def refuse_clashes_over_resources(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+    """Also gives the locks the ends that they would have in the `intact` shop."""
+    for lock, blocked in intact.seat_all(lock for lock in locks if lock.needs_course):
+        name, holder = obstacle(intact, blocked)
+        if holder is None:
+            lock.refuse(fields, f"it is fixed, but needs more of {name} at once than there ever is")
+        else:
+            until = max(
+                each.end
+                for each in intact.courses[holder].held_by()
+                if each.start < blocked.end and each.resource in blocked.need.candidates
+            )
+            clash = f"which {holder.step.name} holds until {fields.clock.words(until)}"
+            lock.refuse(fields, f"it is fixed and needs {name}, {clash}")
+        return
+    for lock, course in intact.courses.items():
+        lock.expected_end, lock.expected_work = course.end, course.worked()
+        lock.take_riders_along()
+
+
+def refuse_clashes(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+    """`locks` are in order of time."""
+    _refuse_in_routing(fields, intact, locks)
+    _refuse_on_machines(fields, intact.instance, locks)
+
+
+def _refuse_in_routing(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+    instance, loads = intact.instance, {member.number: (member, lock) for lock in locks for member in lock.load}
+    # For each operation, what the locks up to it say of when it ends, and of when its first pieces go on.
+    ends: dict[int, _Wait] = {}
+    passes: dict[int, _Wait] = {}
+    for number in instance.in_flow_order():
+        before = [earlier for earlier in instance.predecessors(number) if earlier in ends]
+        starts = [(passes if instance.overlaps(earlier, number) else ends)[earlier] for earlier in before]
+        if before:
+            passes[number] = max(starts, key=lambda wait: wait.until)
+            ends[number] = max((ends[earlier] for earlier in before), key=lambda wait: wait.until)
+        if number not in loads:
+            continue
+        lock, at = loads[number][0], instance.operations[number].machine
+        mode, segments = _expected(intact, *loads[number]) if lock.operation.lot else (Mode(0), [])
+        if before and lock.fixed.start < passes[number].until:
+            until, earlier = passes[number]
+            event = "ends" if until == earlier.expected_end else "passes on its first pieces"
+            lock.refuse(
+                fields, f"it is fixed to start before {earlier.step.name} {event} at {fields.clock.words(until)}"
+            )
+        else:
+            for each in before:
+                (until, earlier), allowed = ends[each], instance.before_last_transfer(each, number, at, mode)
+                if lock.fixed.start < (
+                    counted_back(
+                        [(begin, min(end, until)) for begin, end in segments if begin < until], allowed, -FOREVER
+                    )
+                    if allowed
+                    else until
+                ):
+                    ending = f"{earlier.step.name}, which ends at {fields.clock.words(until)}"
+                    lock.refuse(fields, f"it is fixed so early that it would run out of pieces from {ending}")
+        rest = mode.work - instance.first_transfer(number, at, mode)
+        ends[number] = _Wait(lock.expected_end, lock)
+        passes[number] = _Wait(counted_back(segments, rest, lock.fixed.start), lock) if rest else ends[number]
+
+
+def _expected(intact: Staffing, member: Booking, lock: Booking) -> tuple[Mode, list[Interval]]:
+    operation = member.operation
+    modes, machine = operation.modes_on(operation.machine), intact.instance.machines[operation.machine]
+    if course := intact.courses.get(lock):
+        return modes[course.way.modes[member]], course.segments
+    return modes[0], fixed_segments(
+        without_downtime(machine), lock.fixed.start, lock.expected_end, operation.interruptible
+    )
+
+
+def _refuse_on_machines(fields: Fields, instance: Instance, locks: list[Booking]) -> None:
+    busy: dict[int, list[tuple[int, int, Booking]]] = collections.defaultdict(list)  # by machine, a heap by the ends
+    for lock in locks:
+        machine, holders = instance.machines[lock.operation.machine], busy[lock.operation.machine]
+        if machine.capacity != UNLIMITED and len(holders) == machine.capacity:
+            end, _, holder = heapq.heappop(holders)
+            if end > lock.fixed.start:
+                clash = f"which {holder.step.name} holds until {instance.clock.words(end)}"
+                lock.refuse(
+                    fields, f"it is fixed on machine {quote(machine.id)}, {clash}{why_apart(machine, holder, lock)}"
+                )
+        heapq.heappush(holders, (lock.expected_end, lock.number, lock))

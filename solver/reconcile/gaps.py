@@ -1,0 +1,100 @@
+"""Finding the time to which a lock slips."""
+
+import bisect
+import itertools
+from typing import NamedTuple
+
+from solver.constraints.locks.booking import Booking
+from solver.constraints.locks.timing import fixed_end
+from solver.model.timeline import FOREVER
+from solver.reconcile.execution import Blocked, Course, Terms, follow
+from solver.reconcile.mode_choices import Way
+from solver.reconcile.reserves import Reserve
+from solver.reconcile.staffing import Staffing
+from solver.reconcile.units import Units
+
+MAX_STARTS = 2000  # that are tried within the people's shifts, before the lock may run outside them
+
+
+class Gap(NamedTuple):
+    start: int
+    end: int
+    unit: int
+    course: Course | None = None
+
+
+def first_gap(staffing: Staffing, lock: Booking, units: Units, unit: int, ready: int, work: int | None) -> Gap:
+    """In working time, and with room for the changeovers on both sides. By default, its `work` is that of its mode."""
+    if not lock.needs_course:
+        own = lock.operation.duration if work is None else work
+        return _on_machine(lock, units, unit, ready, own, lock.operation.interruptible)
+    ways = [way if work is None else way._replace(work=work, setup=min(work, way.setup)) for way in staffing.ways(lock)]
+    possible = [way for way in ways if not staffing.has_no_shift(lock, way, interruptible=way.interruptible)]
+    gaps = [_with_people(staffing, lock, units, unit, ready, way, is_ordinary=True) for way in possible]
+    if found := list(filter(None, gaps)):
+        return min(found, key=lambda gap: gap.start)
+    # The lock has been staffed in the intact shop, so some way has all that it needs in the end.
+    return next(
+        filter(None, (_with_people(staffing, lock, units, unit, ready, way, is_ordinary=False) for way in ways))
+    )
+
+
+def _with_people(
+    staffing: Staffing, lock: Booking, units: Units, unit: int, ready: int, way: Way, *, is_ordinary: bool
+) -> Gap | None:
+    roster, machine, others = staffing.roster, units.machine, units.bookings.get(unit, [])
+    able = {at for _, need in way.claims for at in need.candidates}
+    if not is_ordinary and not staffing.can_ever_have(way):
+        return None
+    obstacle = staffing.rota.obstacle(lock.operation.machine, way.as_mode, interruptible=True, has_family=True)
+    changes_over = is_ordinary and obstacle is None  # or else it would wait for ever for people to change over
+    for _ in range(MAX_STARTS) if is_ordinary else itertools.count():
+        start = _on_machine(lock, units, unit, ready, way.work, way.interruptible).start
+        turn = bisect.bisect_right(others, start, key=lambda other: other.fixed.end)
+        stays_from = FOREVER if is_ordinary else start
+        # People may come free for its setup, or for the run that follows.
+        ready = min(roster.next_change(able, start), roster.next_change(able, start + way.setup) - way.setup)
+        terms = Terms(
+            roster,
+            machine,
+            start,
+            staffing.instance.now,
+            has_slipped=True,
+            is_ordinary=is_ordinary,
+            stays_from=stays_from,
+        )
+        try:
+            course = follow(terms, way, way.work)
+        except Blocked:
+            if ready >= FOREVER - way.setup:
+                return None
+            continue
+        reserve = Reserve(staffing, lock, way, start, units.state(unit, turn))
+        if turn < len(others) and not _leaves_room(units, lock, course.end, others[turn]):
+            ready = min(ready, others[turn].fixed.end)
+        elif changes_over and reserve.claims and (missing := reserve.shortfall()):
+            ready = machine.finish(start, missing)
+        else:
+            return Gap(start, course.end, unit, course)
+    return None
+
+
+def _on_machine(lock: Booking, units: Units, unit: int, ready: int, work: int, interruptible: bool) -> Gap:
+    machine, others = units.machine, units.bookings.get(unit, [])
+    may_pause = interruptible or not machine.can_hold(work, interruptible=False)
+    turn = bisect.bisect_right(others, ready, key=lambda other: other.fixed.start)
+    while True:
+        (family, free), following = units.state(unit, turn), others[turn] if turn < len(others) else None
+        turn += 1
+        if following and following.fixed.start - free < work:
+            continue
+        set_up = machine.finish(free, machine.changeover(family, lock.operation.family))
+        start = machine.earliest_start(max(ready, set_up), work, may_pause)
+        end = fixed_end(machine, start, work, interruptible)
+        if following is None or _leaves_room(units, lock, end, following):
+            return Gap(start, end, unit)
+
+
+def _leaves_room(units: Units, lock: Booking, end: int, following: Booking) -> bool:
+    changeover = units.machine.changeover(lock.operation.family, following.operation.family)
+    return units.machine.finish(end, changeover) <= following.fixed.start

@@ -1,0 +1,120 @@
+"""The ways in which a booking, or an oven's load, can be done: a mode for each member, and who tends the machine."""
+
+import collections
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from solver.constraints.locks.booking import Booking
+from solver.constraints.needs.rota import Rota
+from solver.model.resources import ALL, AMOUNT_SCALE, RUN, SETUP, Mode, Need
+from solver.model.timeline import FOREVER
+from solver.reconcile.roster import Roster
+
+Claim = tuple[Booking, Need]  # a need, with the member that holds what meets it
+
+
+class Way(NamedTuple):
+    modes: dict[Booking, int]
+    claims: list[Claim]
+    setup: int
+    work: int
+    interruptible: bool
+
+    def during(self, phase: str) -> list[int]:
+        """Its claims in a phase, by their positions."""
+        return [at for at, (_, need) in enumerate(self.claims) if need.during in (phase, ALL)]
+
+    @property
+    def as_mode(self) -> Mode:
+        return Mode(self.work, self.setup, tuple(need for _, need in self.claims))
+
+
+def ways_of(rota: Rota, roster: Roster, booking: Booking) -> list[Way]:
+    """First those that use what `fixed.resources` names, then those for which some shift has room, and the quickest."""
+
+    def unsuitability(way: Way) -> tuple[int, bool, int, int]:
+        unused = sum(_unused_names(member, [need for own, need in way.claims if own is member]) for member in way.modes)
+        machine, has_family = booking.operation.machine, booking.operation.family is not None
+        obstacle = rota.obstacle(machine, way.as_mode, interruptible=way.interruptible, has_family=has_family)
+        unnamed = sum(all(each.resource not in need.candidates for each in own.named) for own, need in way.claims)
+        return unused, obstacle is not None, way.work, unnamed
+
+    ways = list(_ways(roster, booking))
+    if ways[1:]:
+        ways.sort(key=unsuitability)
+    return [_with_stand_ins(roster, way) for way in ways] if booking.fixed.is_fact else ways
+
+
+def modes_of(booking: Booking) -> tuple[Mode, ...]:
+    return booking.operation.modes_on(booking.operation.machine)
+
+
+def _unused_names(booking: Booking, needs: Sequence[Need]) -> int:
+    return len({each.resource for each in booking.named}.difference(*(need.candidates for need in needs)))
+
+
+def _ways(roster: Roster, booking: Booking) -> Iterator[Way]:
+    """One member holds the machine's needs, and the load has its setup. That is the longest, unless names say more."""
+    load = sorted(booking.load, key=lambda member: -modes_of(member)[0].work)
+    is_tended = any(need.is_machines for need in modes_of(booking)[0].needs)
+    named = [member for member in load if member.named]
+    as_long = [member for member in load if modes_of(member)[0].work == modes_of(load[0])[0].work]
+    for tender in (named if is_tended else as_long) if named else load[:1]:
+        for index, mode in enumerate(modes_of(tender)):
+            modes, claims = {tender: index}, [(tender, need) for need in mode.needs]
+            for member in load:
+                if member is not tender:
+                    modes[member] = _mode_beside(roster, member, mode, claims)
+                    claims += [(member, need) for need in modes_of(member)[modes[member]].needs if not need.is_machines]
+            longest = max((modes_of(member)[at] for member, at in modes.items()), key=lambda each: each.work)
+            interruptible = all(member.operation.interruptible for member in load)
+            yield Way(modes, claims, (mode if is_tended else longest).setup, longest.work, interruptible)
+
+
+def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Claim]) -> int:
+    """A mode that agrees on the machine's needs, and if possible takes no tool that the others have taken."""
+    taken, shared = collections.Counter[int](), [need for need in tenders.needs if need.is_machines]
+    for _, need in claims:
+        taken[need.candidates[0]] += need.amount * (len(need.candidates) == 1)
+
+    def is_short(need: Need) -> bool:
+        at, start = need.candidates[0], member.fixed.start
+        room = 0 if roster.is_absent(at, start) else roster.resources[at].capacity - roster.taken(at, start)
+        return len(need.candidates) == 1 and taken[at] + need.amount > room
+
+    def unsuitability(index: int) -> tuple[bool, int, int]:
+        needs = modes_of(member)[index].needs
+        own = [need for need in needs if not need.is_machines]
+        disagrees = [need for need in needs if need.is_machines] != shared
+        return disagrees, _unused_names(member, own), sum(map(is_short, own))
+
+    return min(range(len(modes_of(member))), key=unsuitability)
+
+
+def _with_stand_ins(roster: Roster, way: Way) -> Way:
+    """A fact has whom it names. One who can meet none of its needs stands in for somebody, or else comes on top."""
+    claims = list(way.claims)
+    for member in way.modes:
+        names = {each.resource for each in member.named}
+        for stranger in strangers(member):
+            is_tool = roster.resources[stranger].is_tool
+            unmet = [
+                (need.during == SETUP, at)
+                for at, (own, need) in enumerate(claims)
+                if own is member and names.isdisjoint(need.candidates)
+                if roster.resources[need.candidates[0]].is_tool == is_tool
+            ]
+            if unmet:
+                need = claims[at := min(unmet)[1]][1]
+                claims[at] = member, need._replace(candidates=(stranger,) if is_tool else (stranger, *need.candidates))
+            else:
+                amount = min(each.amount for each in member.named if each.resource == stranger)
+                amount = AMOUNT_SCALE if amount == FOREVER else amount
+                claims.append((member, Need((stranger,), amount, RUN if way.setup < way.work else ALL, "")))
+    return way._replace(claims=claims)
+
+
+def strangers(booking: Booking) -> list[int]:
+    """Those whom it names although they can meet none of its needs."""
+    able = {at for mode in modes_of(booking) for need in mode.needs for at in need.candidates}
+    return list({each.resource: None for each in booking.named if each.resource not in able})

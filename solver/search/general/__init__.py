@@ -1,0 +1,1 @@
+"""The general engine, which knows every constraint: dispatching, prices, windows, annealing and repair."""

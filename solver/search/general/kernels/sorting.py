@@ -1,0 +1,101 @@
+"""Keeping the list in order of time, so that a short step in the list is a short step in the schedule."""
+
+from solver.decode.booking_stack import Sharing
+from solver.decode.cost_to_go import Outlook, outlook_of
+from solver.decode.disturbance import note_upset
+from solver.decode.placement import FactoryArrays
+from solver.decode.scores import CURRENT
+from solver.decode.state import LEFT_OUT, State, append, retime, truncate
+from solver.jit.compiler import NEVER, Array, helper, kernel, routine, signed, unsigned
+from solver.search.general.kernels.loads import tidy_loads
+
+QUARTERS = 4
+# Where work competes, the list says who is served first. Sorting it by time made plans a tenth worse, so it is only
+# parted into what is placed and what is left out.
+UNSORTED = -1
+
+
+@kernel
+def sort_window(arrays: FactoryArrays, state: State, outlook: Outlook, quarters: int) -> None:
+    """Sorts by the moment at which so many quarters of each operation are over, and times the window afresh.
+
+    What is left out goes to the end. No unit's sequence changes otherwise, since the sort is stable.
+    """
+    window, nodes, times, score = state.window[0], state.nodes, state.times, state.scores[CURRENT]
+    first, stop, is_steady = window.first, window.stop, state.goal[0].upset > 0
+    _sort(arrays, state, state.sharing, quarters)
+    for operation in state.order[first:stop]:
+        node, own = nodes[unsigned(operation)], times[unsigned(operation)]
+        append(arrays, state, operation, node.option, node.unit)
+        score.outlook, score.setups, score.upset = (
+            score.outlook - own.outlook,
+            score.setups - own.setup,
+            score.upset - own.upset,
+        )
+        retime(arrays, nodes, times, state.sharing, operation, window.until, not is_steady)
+        if is_steady:
+            note_upset(arrays, nodes, times, state.sources, operation)
+        if window.is_priced:
+            own.outlook = outlook_of(arrays, outlook, operation, node.unit, own.start, own.end, window.until)
+        score.outlook, score.setups, score.upset = (
+            score.outlook + own.outlook,
+            score.setups + own.setup,
+            score.upset + own.upset,
+        )
+
+
+@kernel
+def drop_left_out(arrays: FactoryArrays, state: State) -> None:
+    """Ends the list before the first operation that does not start within the window, and closes the window."""
+    window = state.window[0]
+    length = window.first
+    while length < window.stop and state.times[state.order[length]].start < min(window.until, LEFT_OUT):
+        length += 1
+    truncate(arrays, state, length)
+    window.until, window.is_priced = NEVER, False
+
+
+@helper
+def _sort(arrays: FactoryArrays, state: State, sharing: Sharing | None, quarters: int) -> None:
+    """Takes the window off the list, and leaves it sorted in `order`."""
+    first, stop = state.window[0].first, state.window[0].stop
+    if sharing is None:
+        _merge_sort(state.order[first:stop], state.spare, state.times, quarters)
+        truncate(arrays, state, first)
+        return
+    _merge_sort(
+        state.order[first:stop], state.spare, state.times, UNSORTED if sharing.shared.has_competition else quarters
+    )
+    truncate(arrays, state, first)
+    tidy_loads(arrays, state, sharing, state.order[first:stop])
+
+
+@helper
+def _moment(times: Array, operation: int, quarters: int) -> int:
+    own = times[unsigned(operation)]
+    return (
+        signed(own.start == LEFT_OUT)
+        if quarters == UNSORTED
+        else own.start * (QUARTERS - quarters) + own.end * quarters
+    )
+
+
+@routine
+def _merge_sort(operations: Array, spare: Array, times: Array, quarters: int) -> None:
+    count, width = len(operations), signed(1)
+    while width < count:
+        for middle in range(width, count, 2 * width):
+            low, high = middle - width, min(middle + width, count)
+            first_right = _moment(times, operations[middle], quarters)
+            left = middle  # the list is nearly sorted, so only the end of the left run takes part
+            while left > low and _moment(times, operations[left - 1], quarters) > first_right:
+                left -= 1
+                spare[left] = operations[left]
+            free, right = left, middle
+            while left < middle:
+                if right < high and _moment(times, operations[right], quarters) < _moment(times, spare[left], quarters):
+                    operations[free], right = operations[right], right + 1
+                else:
+                    operations[free], left = spare[left], left + 1
+                free += 1
+        width *= 2

@@ -1,0 +1,122 @@
+"""What passes between the prices and the rolling window: committed work one way, and costs to go the other."""
+
+from solver.constraints.calendars.place import worked_by
+from solver.constraints.precedence.place import next_may_start
+from solver.decode.booking_stack import give_back_from
+from solver.decode.cost_to_go import Outlook, has_own_cost, own_cost
+from solver.decode.placement import FactoryArrays
+from solver.decode.scores import CURRENT
+from solver.decode.state import UNLISTED, State, catch_up, position_of, rank_at
+from solver.decode.time_buckets import point_of, value_at
+from solver.jit.compiler import NEVER, Array, kernel, unsigned
+from solver.jit.lanes import WIDTH, load, store
+from solver.search.general.kernels.job_subproblem import Routes, cancel_booking, cost_backwards
+from solver.search.general.kernels.multipliers import Market, rate_of
+
+NOTHING_FOLLOWS = 0  # a row of the outlook that stays at zero
+
+
+@kernel
+def commit(arrays: FactoryArrays, state: State, market: Market, routes: Routes, unit_free: Array, count: int) -> None:
+    """Makes the window's first `count` operations final, and takes them and the time before them off the market."""
+    window, cells, terms = state.window[0], market.cells, market.terms[0]
+    present = arrays.now
+    for operation in state.order[window.first : window.first + count]:
+        if arrays.operations[operation].is_fixed:
+            continue
+        own, number = state.times[operation], arrays.operations[operation].job
+        progress, cleared = routes.jobs[number], next_may_start(arrays.precedence, operation, own.passed_on)
+        cancel_booking(market, routes, operation)
+        progress.ready = progress.cleared = point_of(cells, float(cleared))
+        while progress.next <= arrays.jobs[number].last and (
+            arrays.operations[progress.next].is_fixed or position_of(state.nodes, progress.next) < window.first + count
+        ):
+            progress.next += 1
+        present = max(present, own.start)
+        unit_free[state.nodes[operation].unit] = point_of(cells, float(own.end))
+    window.first += count
+    for operation in state.order[window.first : window.stop]:  # the list need not be in order of time
+        present = present if arrays.operations[operation].is_fixed else min(present, state.times[operation].start)
+    terms.present = max(terms.present, min(point_of(cells, float(present)), cells.last - 1))
+    for machine, units in enumerate(arrays.capacity.machines):
+        free = unit_free[units.first_unit : units.stop_unit]
+        for cell in range(int(terms.present), cells.last):
+            entry, past = market.ledger[machine, cell], 0.0
+            for point in free:
+                past += min(1.0, max(0.0, max(point, terms.present) - cell))
+            if not past:
+                break
+            if not units.is_unlimited:
+                entry.taken = entry.locked + (entry.capacity - entry.locked) * past / len(free)
+    for pool in range(len(arrays.capacity.machines), len(market.ledger)):
+        entry = market.ledger[pool, int(terms.present)]
+        entry.taken = entry.locked + (entry.capacity - entry.locked) * (terms.present % 1)
+
+
+@kernel
+def look_ahead(
+    arrays: FactoryArrays, state: State, market: Market, routes: Routes, outlook: Outlook, until: int
+) -> None:
+    """Opens the window up to `until`, and works out what each of its jobs will cost after that."""
+    window, cells, terms = state.window[0], market.cells, market.terms[0]
+    window.until, window.is_priced = until, True
+    for operation in state.order[window.first : window.stop]:
+        step = outlook.steps[operation]
+        step.row, step.undone, step.done = NOTHING_FOLLOWS, 0.0, 0.0
+    if until == NEVER:
+        return
+    end_point, first_cell = point_of(cells, float(until)), int(terms.present)
+    for machine, edge in enumerate(outlook.edges):
+        edge.point, edge.worked = end_point, worked_by(arrays.calendars, machine, until)
+    for seller in range(len(market.ledger)):
+        for cell in range(first_cell, cells.last):
+            base = market.ledger[seller, cell].mean_base
+            outlook.rates[seller, cell] = rate_of(market, seller, cell, base, terms.outlook_congestion)
+    for operation in state.order[window.first : window.stop]:
+        step, offer = outlook.steps[operation], routes.offers[state.nodes[operation].option]
+        step.share, step.surcharge = offer.share * offer.pace, 0.0
+        for charge in routes.charges[offer.first_charge : offer.stop_charge]:
+            step.surcharge += (
+                charge.amount * offer.pace * outlook.rates[charge.seller, int(min(end_point, cells.last - 1))]
+            )
+    row = NOTHING_FOLLOWS + 1
+    for first in state.order[window.first : window.stop]:
+        number = arrays.operations[first].job
+        if first != routes.jobs[number].next or first > arrays.jobs[number].last:  # a fixed branch may follow its end
+            continue
+        cost_backwards(arrays, market, routes, outlook.rates, number)
+        ready, last = max(terms.present, routes.jobs[number].ready), arrays.jobs[number].last
+        undone = value_at(routes.if_ready, 0, min(max(ready, end_point) + terms.wait, cells.last))
+        for operation in range(first, last + 1):
+            if arrays.operations[operation].is_fixed or position_of(state.nodes, operation) < window.first:
+                continue
+            if state.nodes[operation].rank == UNLISTED:
+                break
+            for cell in range(0, cells.last + 1, WIDTH):
+                store(outlook.rows, row, cell, load(routes.if_ended, operation - first, cell))
+            # The window works out an operation's own cost exactly, so it is taken out of the row.
+            for cell in range(first_cell, cells.last + 1 if has_own_cost(arrays, operation) else 0):
+                own = own_cost(arrays, routes.guides, operation, cells.edges[unsigned(cell)])
+                outlook.rows[row, unsigned(cell)] -= own
+            in_time = point_of(cells, float(until - arrays.precedence.operations[operation].lag))
+            step = outlook.steps[operation]
+            step.row, step.undone, step.done = row, undone, value_at(outlook.rows, row, max(ready, in_time))
+            undone, row = step.done, row + 1
+
+
+@kernel
+def copy_window(arrays: FactoryArrays, source: State, target: State, since: int) -> None:
+    """Makes `target` the same solution as `source`, given that they agree on the list before the position `since`."""
+    give_back_from(target.sharing, target.nodes, rank_at(since))
+    for operation in target.order[since : target.window[0].stop]:
+        target.nodes[operation].rank = UNLISTED
+    for position in range(since, source.window[0].stop):
+        operation = target.order[position] = source.order[position]
+        target.nodes[operation], target.times[operation] = source.nodes[operation], source.times[operation]
+    for sentinel in range(arrays.size, len(source.nodes)):
+        target.nodes[sentinel], last = source.nodes[sentinel], source.nodes[sentinel].previous
+        while last < arrays.size and position_of(source.nodes, last) >= since:
+            last = source.nodes[last].previous
+        target.nodes[last].next = source.nodes[last].next
+    target.window[0], target.scores[CURRENT] = source.window[0], source.scores[CURRENT]
+    catch_up(arrays, target, target.sharing)

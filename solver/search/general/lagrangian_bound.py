@@ -1,0 +1,106 @@
+"""A lower bound on lateness and flow time from capacity prices. It holds for any prices; good ones make it tight."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from solver.decode.time_buckets import Cells
+from solver.jit.compiler import Array
+from solver.model.objectives import objective_value, objective_weights
+from solver.search.general import tuning
+from solver.search.general.factory import Factory
+from solver.search.general.job_costs import guides_for
+from solver.search.general.kernels.lagrangian_bound import ROUTING, Instants, cheapest_costs
+from solver.search.general.prices import Prices
+from solver.search.general.time_buckets import calendars_of, worked_since
+from solver.search.run import Run
+
+# Costs are sums of doubles with errors near 1e-16 each. This share of all that was added is given up to cover them.
+ROUNDING_GUARD = 1e-9
+INSTANTS_PER_SLICE = 4_000_000  # options times instants, which takes about 10 ms
+LEAST_INSTANTS = 50  # with fewer, rounding to them would lose all that the prices prove
+
+
+def prove_bound(run: Run, factory: Factory, generator: np.random.Generator) -> None:
+    arrays = factory.arrays
+    if not factory.sums_over_jobs:
+        return
+    # A repeatable run has no clock, so the time that its moves would take stands in for it.
+    seconds = run.affordable(tuning.SECONDS_PER_WINDOW_MOVE) * tuning.SECONDS_PER_WINDOW_MOVE / run.threads
+    share = tuning.BOUND_SHARE / 2  # for the prices, and again for the exact costs
+    most = min(tuning.MAX_INSTANTS, tuning.MAX_PRICED_INSTANTS // len(arrays.capacity.machines))
+    count = int(min(most, share * seconds / tuning.SECONDS_PER_INSTANT / len(arrays.options)))
+    if count < LEAST_INSTANTS:
+        return
+    prices, deadline = bounding_prices(run, factory, generator), run.share_used + share
+    while run.going and prices.sweeps < tuning.BOUND_SWEEPS and run.share_used < deadline:
+        prices.sweep(tuning.BOUND_STEP, tuning.BOUND_STEP_DECAY, tuning.CONGESTION, tuning.BOUND_CONGESTION_DECAY)
+    if (bound := bound_at(run, factory, prices.cells, prices.market.ledger["mean_base"], count)) is not None:
+        run.raise_bound(bound)
+
+
+def bounding_prices(run: Run, factory: Factory, generator: np.random.Generator) -> Prices:
+    """With the true durations and costs, and none of the margins that guide well."""
+    prices = Prices(run, factory, tuning.BOUND_CELLS, generator)
+    guides, slope = guides_for(factory, run.best.makespan)
+    guides["tardy"], guides["overrun"] = factory.arrays.jobs["weight"] * factory.goal[0]["weighted_tardiness"], 0
+    prices.terms["pivot"], prices.memory = tuning.BOUND_PIVOT, tuning.BOUND_MEMORY
+    prices.open(guides, slope, factory.arrays.options["work"], 0)
+    return prices
+
+
+def bound_at(run: Run, factory: Factory, cells: Cells, rates: Array, count: int) -> Fraction | None:
+    """The bound from a price a tick for each machine and cell, on about `count` instants. None if the run stops."""
+    arrays, empty_shop = factory.arrays, factory.empty_shop
+    instants = _priced_instants(factory, cells, rates, count)
+    routings = _routings(factory)
+    costs, jobs = np.zeros(len(arrays.jobs)), np.arange(len(arrays.jobs))
+    slices = math.ceil(len(arrays.options) * len(instants.times) / INSTANTS_PER_SLICE)
+    for some in np.array_split(jobs, min(slices, len(jobs))):
+        if run.stop_reason:
+            return None
+        cheapest_costs(arrays, instants, factory.goal[0], some, routings, costs)
+    machines = arrays.capacity.machines
+    all_units = float((machines["stop_unit"] - machines["first_unit"]) @ instants.paid[:, -1])
+    added_up = costs.sum() + all_units + arrays.size * instants.paid[:, -1].max()
+    proved = Fraction(costs.sum() - all_units - ROUNDING_GUARD * added_up)
+    # The jobs' costs leave out the flow time in an empty shop, the makespan and the changeovers.
+    rest = {**empty_shop.bounds, "weighted_tardiness": Fraction(), "late_jobs": Fraction()}
+    scale = max(objective_weights(factory.objective).values())
+    bound, step = objective_value(factory.objective, rest) + scale * proved, factory.cost_step
+    return math.ceil(bound / step) * step if step else Fraction(math.floor(bound))
+
+
+def _routings(factory: Factory) -> Array:
+    """Fixed work need not keep to shifts or durations, so only the steps after a job's last fixed one are priced.
+
+    The same goes for a step that the next may overlap.
+    """
+    arrays, instance, empty_shop = factory.arrays, factory.instance, factory.empty_shop
+    fixed = np.union1d(
+        factory.fixed,
+        [number for number, each in enumerate(instance.operations) if each.fixed or (each.lot and each.lot.transfer)],
+    )
+    fixed, routings = fixed.astype(np.int64), np.zeros(len(arrays.jobs), ROUTING)
+    first = arrays.jobs["first"].copy()
+    np.maximum.at(first, arrays.operations["job"][fixed], fixed + 1)
+    routings["first"], routings["ready"] = first, empty_shop.ready[np.minimum(first, arrays.jobs["last"])]
+    routings["soonest_end"] = np.array(instance.job_ends(empty_shop.end))[arrays.jobs["order"]]
+    return routings
+
+
+def _priced_instants(factory: Factory, cells: Cells, rates: Array, count: int) -> Instants:
+    now, grain = factory.instance.now, factory.empty_shop.grain
+    even = np.interp(np.linspace(0, cells.last, count), cells.samples, np.arange(len(cells.samples)))
+    offsets = even / cells.samples_per_tick
+    # Nothing is lost to rounding where work ends on an instant, so instants keep to the step of the shop's own times.
+    step = math.gcd(grain if grain > 1 else 0, *np.unique(factory.arrays.options["work"]).tolist()) or 1
+    times = now + np.unique((offsets // step).astype(np.int64) * step)
+    timelines, calendar_of = calendars_of(factory.instance)
+    worked = np.array([worked_since(timeline, now, times) for timeline in timelines])
+    cell = np.minimum(np.searchsorted(cells.edges, times[1:]) - 1, cells.last - 1)
+    is_limited = ~factory.arrays.capacity.machines["is_unlimited"]
+    paid = np.zeros((len(calendar_of), len(times)))
+    np.cumsum(np.maximum(rates * is_limited[:, None], 0)[:, cell] * np.diff(worked)[calendar_of], 1, out=paid[:, 1:])
+    return Instants(times, worked, calendar_of, paid, factory.load_shares, np.zeros((2, len(times))))

@@ -1,0 +1,74 @@
+"""One thread's solution and workspaces, and its searches of the whole shop, driven in slices."""
+
+from collections.abc import Callable
+
+from solver.decode.delta_evaluation import new_move
+from solver.decode.scores import BEST, MAKESPAN, OBJECTIVE
+from solver.jit.compiler import NEVER
+from solver.search.general.factory import NO_OUTLOOK, Factory
+from solver.search.general.kernels import annealing, tabu
+from solver.search.general.kernels.dispatch import new_queues
+from solver.search.run import Run
+from solver.search.special.reinsertion import tabu as reinsertion
+
+COOLING_STEPS = 20  # at least so many slices, since the acceptance falls only between them
+TABU_EXPIRY = 100_000  # iterations skipped between searches: longer than any tenure, which saves clearing the memory
+FIRST_TEMPERATURE = 0.01  # of a typical operation; it steers itself from there
+
+
+class SearchThread:
+    def __init__(self, run: Run, factory: Factory) -> None:
+        self.run, self.factory, self.generator = run, factory, run.generator()
+        arrays = factory.arrays
+        self.state, self.queues = factory.new_state(self.generator), new_queues(arrays)
+        self.move, self.walk = new_move(self.state), annealing.new_walk(arrays.size)
+        self.memory, self.reach = tabu.new_memory(arrays), reinsertion.new_reach(arrays)
+        self.thermostat = self.walk.thermostat[0]
+        self.thermostat["temperature"] = FIRST_TEMPERATURE * factory.typical_work
+
+    def affordable(self, seconds_each: float) -> float:
+        """How many iterations of this length the whole budget holds for this thread."""
+        return self.run.affordable(seconds_each) / self.run.threads / max(1e-9, 1 - self.run.share_used)
+
+    def load_best(self) -> None:
+        self.factory.load_offered(self.state, self.run.best)
+
+    def anneal(self, moves: float, hot: float, cold: float, share: float = 1, focus: int = OBJECTIVE) -> None:
+        """Lowers the acceptance over this many moves, or over this share of the budget if that ends sooner."""
+        run, arrays, made, began = self.run, self.factory.arrays, 0, self.run.share_used
+        share = max(1e-9, min(share, 1 - began))
+        self.state.goal["focus"], self.walk.trail["uses_left"], self.thermostat["steered"] = focus, 0, NEVER
+        slice_moves = 1 + int(min(moves, share * self.affordable(self.factory.seconds_per_move)) / COOLING_STEPS)
+        while run.going and (progress := max(made / moves, (run.share_used - began) / share)) < 1:
+            self.thermostat["acceptance"] = hot * (cold / hot) ** progress
+            made += self._slice(
+                lambda most: annealing.anneal(arrays, self.state, NO_OUTLOOK, self.move, self.walk, most),
+                slice_moves,
+            )
+        self.state.goal["focus"] = OBJECTIVE
+
+    def tabu(self, patience: int, tenure: int) -> None:
+        """Until `patience` moves have brought nothing better."""
+        is_proved = self.factory.cost(self.state)[0] <= self.run.lower_bound
+        self.state.goal["focus"] = MAKESPAN if is_proved and not self.state.goal[0]["is_replanning"] else OBJECTIVE
+        spaces = self.factory.arrays, self.state, NO_OUTLOOK, self.move, self.walk, self.memory
+        self._until_stuck(lambda most: tabu.search(*spaces, most), patience, tenure)
+
+    def reinsert(self, patience: int, tenure: int) -> None:
+        """The same for a factory that `suits_reinsertion`."""
+        spaces = self.factory.arrays, self.state, self.memory, self.reach
+        self._until_stuck(lambda most: reinsertion.search(*spaces, most), patience, tenure)
+
+    def _until_stuck(self, search: Callable[[int], int], patience: int, tenure: int) -> None:
+        counters = self.memory.counters[0]
+        counters["iteration"] = counters["best_iteration"] = counters["iteration"] + TABU_EXPIRY
+        counters["tenure"] = tenure
+        while self.run.going and (left := patience - counters["iteration"] + counters["best_iteration"]) > 0:
+            self._slice(search, int(left))
+
+    def _slice(self, search: Callable[[int], int], most: int) -> int:
+        before = self.state.scores[BEST].item()
+        made = self.run.spend(search, most)
+        if self.state.scores[BEST].item() != before:
+            self.factory.offer(self.run, self.state)
+        return made

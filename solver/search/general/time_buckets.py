@@ -1,0 +1,72 @@
+"""Cutting the time up to a horizon into cells of equal capacity, and what work takes in them."""
+
+import collections
+import math
+
+import numpy as np
+
+from solver.decode.time_buckets import Cells
+from solver.jit.compiler import Array
+from solver.jit.lanes import WIDTH
+from solver.model.instance import Instance
+from solver.model.timeline import Timeline
+from solver.search.general import tuning
+
+PADDING = 2 * WIDTH  # columns after the last cell, since lanes are read past the end of a row
+LEAST_OPEN = 1e-4  # of a mean cell; a closed cell keeps this much, so that working time can be turned back into cells
+LEVELS_PER_DOUBLING, SHORTEST_LEVEL = 3, 1 / 64  # of a mean cell
+
+
+def worked_since(timeline: Timeline | None, since: int, times: Array) -> Array:
+    """The working time from `since` up to each of these times, exactly."""
+    if timeline is None:
+        return times - since
+    return timeline.worked_until(np.append(since, times))[1:]
+
+
+def calendars_of(instance: Instance) -> tuple[list[Timeline | None], Array]:
+    """The different timelines, and the number of each machine's."""
+    numbers: dict[Timeline | None, int] = {}
+    calendar_of = [numbers.setdefault(machine.timeline, len(numbers)) for machine in instance.machines]
+    return list(numbers), np.array(calendar_of)
+
+
+def cut_into_cells(instance: Instance, horizon: int, count: int) -> Cells:
+    """`count` edges, which must be a multiple of the lanes' width, lie from `now` to the horizon."""
+    now, last = instance.now, count - 1
+    span = max(horizon - now, tuning.TIME_SAMPLES)
+    times = now + np.linspace(0, span, tuning.TIME_SAMPLES + 1).astype(np.int64)
+    machines = collections.Counter(machine.timeline for machine in instance.machines)
+    capacity = tuning.CLOSED_SHARE * machines.total() * (times - now)
+    for timeline, alike in machines.items():
+        capacity += float(alike) * worked_since(timeline, now, times)
+    samples = last * capacity / capacity[-1]
+    edges = np.interp(np.arange(count), samples, times)
+    timelines, calendar_of = calendars_of(instance)
+    worked = np.diff([worked_since(timeline, now, edges.astype(np.int64)) for timeline in timelines])
+    open_time = np.zeros((len(timelines), count + PADDING), np.float32)
+    open_time[:, :last] = np.maximum(worked, LEAST_OPEN * max(worked.mean(), 1))
+    return Cells(last, now, tuning.TIME_SAMPLES / span, samples, edges, open_time[calendar_of])
+
+
+class Reach:
+    """How many cells work takes from each cell on: a row for each calendar and each of a ladder of durations."""
+
+    def __init__(self, cells: Cells) -> None:
+        open_time, self.calendar_of = np.unique(cells.open[:, : cells.last].astype(float), axis=0, return_inverse=True)
+        shortest, longest = SHORTEST_LEVEL * open_time.mean(), open_time.sum(axis=1).max()
+        ladder = np.geomspace(shortest, longest, math.ceil(LEVELS_PER_DOUBLING * math.log2(longest / shortest)))
+        self.levels = np.concatenate(([0], ladder))
+        edges = np.arange(cells.last + 1)
+        rows = []
+        for own in open_time:
+            worked = np.concatenate(([0], np.cumsum(own)))
+            rows.append(np.interp(worked + self.levels[:, None], worked, edges) - edges)
+        self.rows = np.concatenate(rows).astype(np.float32)
+        self.spans = np.ceil(self.rows.reshape(len(self.rows), -1, WIDTH).max(axis=-1)).astype(np.int32)
+
+    def locate(self, machine: Array, work: Array) -> tuple[Array, Array]:
+        """The row of the level below each duration, and how far it lies towards the next."""
+        level = np.interp(work, self.levels, np.arange(len(self.levels)))
+        below = np.minimum(level.astype(np.int64), len(self.levels) - 2)
+        return self.calendar_of[machine] * len(self.levels) + below, level - below

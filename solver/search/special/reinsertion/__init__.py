@@ -1,0 +1,1 @@
+"""The makespan with alternative machines and no calendars."""

@@ -1,0 +1,1 @@
+"""Tardiness and flow time in job shops with few jobs for each machine."""
