@@ -14,7 +14,7 @@ from solver.search.papers.genetic.giffler_thompson import decode_priorities
 from solver.search.papers.genetic.workspace import new_workspace
 from solver.search.special.classic.job_shop import random_order
 from solver.solving.options import read_options
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 
 Routings = list[list[tuple[int, int, int]]]  # operation, machine and duration
 
@@ -83,7 +83,7 @@ def main() -> None:
     data = library.command_line(__doc__).parse_args().data
     header("Decoder", "Instance", "Jitted", "Plain Python", "Ratio")
     for entry in library.select("ft10,la40"):
-        shop, generator = pose(library.instance(data, entry), read_options({})).shop, np.random.default_rng(0)
+        shop, generator = build_problem(library.instance(data, entry), read_options({})).shop, np.random.default_rng(0)
         work = new_workspace(shop, generator, np.zeros(1, np.int64))
         steps = list(zip(range(shop.size), shop.machine.tolist(), shop.duration.tolist(), strict=True))
         routings = [steps[shop.job_start[job] : shop.job_start[job + 1]] for job in range(shop.jobs)]

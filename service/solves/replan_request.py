@@ -21,7 +21,7 @@ from solver.replanning.export import inheritance
 from solver.replanning.parent import Parent
 from solver.replanning.replan import REPLAN_FIELDS, read_replan
 from solver.solving.options import inherit_options
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 
 
 def read_replan_request(
@@ -54,6 +54,6 @@ def read_replan_request(
     if errors:
         raise InvalidInput(errors, columns)
     instance.warnings += warnings
-    problem = pose(instance, options, warm)
+    problem = build_problem(instance, options, warm)
     problem.refuse_if_unsupported(limits.population_mb)
     return Submission(instance, options, problem, parsed.format, columns, **labels)

@@ -17,7 +17,7 @@ from solver.model.fields import JsonObject, is_unicode
 from solver.model.instance import Instance
 from solver.model.limits import DEFAULT_LIMITS, InputLimits
 from solver.solving.options import Options, OptionsSchema, read_options, with_objective_warning
-from solver.solving.problem import Problem, pose
+from solver.solving.problem import Problem, build_problem
 
 MAX_PRIORITY = 100
 
@@ -98,7 +98,7 @@ def read_submission(
         (instance, None) if warm_start is None else start_from(instance, with_todays_ids(warm_start, instance))
     )
     instance = with_objective_warning(instance, options, given.get("objective"))
-    problem = pose(instance, options, warm)
+    problem = build_problem(instance, options, warm)
     problem.refuse_if_unsupported(limits.population_mb)
     return Submission(instance, options, problem, parsed.format, columns, **labels)
 

@@ -18,7 +18,7 @@ from solver.jit.records import record
 TURN = record("operation first_booking", flags="has_taken")
 COUNTS = record("turns best_bookings")
 # With its `turn` in the list and its node's wishes, a plan can be placed again just as it was.
-CHOSEN = record("turn mode liked not_before")
+CHOSEN = record("turn mode preferred_people not_before")
 
 
 class Sharing(NamedTuple):

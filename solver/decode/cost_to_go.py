@@ -11,7 +11,7 @@ from solver.constraints.calendars.place import worked_by
 from solver.constraints.precedence.place import next_may_start
 from solver.decode.placement import FactoryArrays
 from solver.decode.state import LEFT_OUT
-from solver.decode.time_buckets import Cells, advance, guide_cost, point_of, value_at
+from solver.decode.time_buckets import TimeBuckets, advance, cost_of_end, point_of, value_at
 from solver.jit.compiler import NEVER, Array, helper, unsigned
 from solver.jit.records import record
 
@@ -19,23 +19,23 @@ from solver.jit.records import record
 # In a replan, each tick by which it starts after its `latest` start in the earlier plan costs `behind`.
 # Work after the window's end pays for its `share` of the machine, and a `surcharge` a tick for people and tools.
 STEP = record("row latest", reals="undone done behind share surcharge")
-EDGE = record("worked", reals="point")  # the window's end, in a machine's working time and in cells
+EDGE = record("worked", reals="point")  # the window's end, in a machine's working time and in buckets
 
 
-class Outlook(NamedTuple):
-    cells: Cells
-    guides: Array  # by job
-    rates: Array  # by machine and cell
+class CostToGo(NamedTuple):
+    buckets: TimeBuckets
+    job_costs: Array  # by job
+    rates: Array  # by machine and bucket
     edges: Array  # by machine
     steps: Array  # by operation
     rows: Array  # for each operation of the window, the rest of its job's cost by the point at which it ends
 
 
 @helper
-def outlook_of(
-    arrays: FactoryArrays, outlook: Outlook, operation: int, unit: int, start: int, end: int, until: int
+def window_cost(
+    arrays: FactoryArrays, cost_to_go: CostToGo, operation: int, unit: int, start: int, end: int, until: int
 ) -> float:
-    row, step = arrays.operations[unsigned(operation)], outlook.steps[unsigned(operation)]
+    row, step = arrays.operations[unsigned(operation)], cost_to_go.steps[unsigned(operation)]
     if row.is_fixed:
         return 0.0
     behind = step.behind * max(0, min(start, until) - step.latest)
@@ -43,14 +43,14 @@ def outlook_of(
         return behind
     cost = step.done - step.undone
     if next_may_start(arrays.precedence, operation, end) > until:
-        cost = value_at(outlook.rows, step.row, point_of(outlook.cells, float(end))) - step.undone
+        cost = value_at(cost_to_go.rows, step.row, point_of(cost_to_go.buckets, float(end))) - step.undone
     if end > until:
         machine = arrays.units[unsigned(unit)].machine
-        edge = outlook.edges[unsigned(machine)]
+        edge = cost_to_go.edges[unsigned(machine)]
         overhang = worked_by(arrays.calendars, machine, end) - edge.worked
-        price = advance(outlook.cells, outlook.rates, machine, machine, edge.point, float(overhang))[1]
+        price = advance(cost_to_go.buckets, cost_to_go.rates, machine, machine, edge.point, float(overhang))[1]
         cost += step.share * price + step.surcharge * overhang
-    return cost + behind + own_cost(arrays, outlook.guides, operation, float(end))
+    return cost + behind + own_cost(arrays, cost_to_go.job_costs, operation, float(end))
 
 
 @helper
@@ -60,10 +60,10 @@ def has_own_cost(arrays: FactoryArrays, operation: int) -> bool:
 
 
 @helper
-def own_cost(arrays: FactoryArrays, guides: Array, operation: int, end: float) -> float:
+def own_cost(arrays: FactoryArrays, job_costs: Array, operation: int, end: float) -> float:
     """What an operation's end costs by itself: as the end of its job, or by missing a lock."""
     if not has_own_cost(arrays, operation):
         return 0.0
     row = arrays.operations[unsigned(operation)]
-    guide, deadline = guides[unsigned(row.job)], arrays.precedence.operations[unsigned(operation)].deadline
-    return guide.overdue * max(0.0, end - deadline) + (guide_cost(guide, end) if row.is_last else 0.0)
+    job_cost, deadline = job_costs[unsigned(row.job)], arrays.precedence.operations[unsigned(operation)].deadline
+    return job_cost.hard_violation * max(0.0, end - deadline) + (cost_of_end(job_cost, end) if row.is_last else 0.0)

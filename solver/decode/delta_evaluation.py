@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.constraints.precedence.chains import end_of_others
-from solver.constraints.precedence.place import SEVERAL_OR_NONE, overdue
+from solver.constraints.precedence.place import SEVERAL_OR_NONE, hard_violation
 from solver.decode.booking_stack import Sharing, give_back_from, keep_turns
-from solver.decode.cost_to_go import Outlook, outlook_of
-from solver.decode.disturbance import note_upset
+from solver.decode.cost_to_go import CostToGo, window_cost
+from solver.decode.disturbance import note_disturbance
 from solver.decode.placement import FactoryArrays
 from solver.decode.scores import BEFORE, CURRENT, charge
 from solver.decode.solution import latest_end
@@ -39,7 +39,7 @@ WORD_BITS = 6  # `stale` has a bit for each position, 2 ** 6 to a word
 MOVE_EFFORT = 6  # the fixed cost of a move, counted as operations retimed
 COMPETING_EFFORT = 20  # what finding its people adds to the cost of retiming an operation
 
-EDIT = record("operation option unit previous next rank not_before liked")  # an operation as it was
+EDIT = record("operation option unit previous next rank not_before preferred_people")  # an operation as it was
 # `lowest` and `highest` are the low bits of the ranks given out so far. `effort` counts the operations ever retimed.
 # `turns` are those that the move leaves as they were.
 TALLY = record("edits moved retimed stale stale_word lowest highest effort turns")
@@ -110,7 +110,12 @@ def edit(
     tally, node = move.tally[0], nodes[unsigned(operation)]
     old = move.edits[unsigned(tally.edits)]
     old.operation, old.option, old.unit, old.rank = operation, node.option, node.unit, node.rank
-    old.previous, old.next, old.not_before, old.liked = node.previous, node.next, node.not_before, node.liked
+    old.previous, old.next, old.not_before, old.preferred_people = (
+        node.previous,
+        node.next,
+        node.not_before,
+        node.preferred_people,
+    )
     tally.edits += 1
     unlink(arrays, nodes, operation)
     if takes_turns(arrays, operation, unit):
@@ -218,13 +223,13 @@ def _loads_otherwise(sharing: Sharing | None, old: Row, new: Row) -> bool:
 
 
 @helper
-def evaluate(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move) -> None:
+def evaluate(arrays: FactoryArrays, state: State, cost_to_go: CostToGo, move: Move) -> None:
     """Retimes what the edits touch, in the order of the list, and brings the score up to date."""
     nodes, times, tally, window = state.nodes, state.times, move.tally[0], state.window[0]
     state.scores[BEFORE] = state.scores[CURRENT]
     score, until, moved_done, may_be_shorter = state.scores[CURRENT], window.until, 0, False
-    is_steady = state.goal[0].upset > 0  # overtaking then has a price, so it must take a move
-    counts_upset = is_steady or (state.goal[0].is_replanning and not window.is_priced)
+    is_steady = state.goal[0].disturbance > 0  # overtaking then has a price, so it must take a move
+    counts_disturbance = is_steady or (state.goal[0].is_replanning and not window.is_priced)
     _note_edits(nodes, move)
     _mark_competitors(state, state.sharing, move)
     while tally.stale or moved_done < tally.moved:
@@ -242,9 +247,9 @@ def evaluate(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move) 
         retime(arrays, nodes, times, state.sharing, operation, until, not is_steady)
 
         score.setups += new.setup - old.setup
-        if counts_upset:
-            note_upset(arrays, nodes, times, state.sources, operation)
-            score.upset += new.upset - old.upset
+        if counts_disturbance:
+            note_disturbance(arrays, nodes, times, state.baselines, operation)
+            score.disturbance += new.disturbance - old.disturbance
         arcs = arrays.precedence.operations[unsigned(operation)]
         row, ends_otherwise = arrays.operations[unsigned(operation)], _ends_otherwise(state.sharing, old, new, until)
         # The unit's next operation looks past one that is left out, so whatever changed before it is passed on.
@@ -260,10 +265,10 @@ def evaluate(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move) 
             for arc in range(arcs.first_after, arcs.stop_after):
                 _mark_stale(nodes, move, arrays.precedence.neighbours[unsigned(arc)])
         if window.is_priced:
-            new.outlook = outlook_of(arrays, outlook, operation, node.unit, new.start, new.end, until)
-            score.outlook += new.outlook - old.outlook
+            new.cost_to_go = window_cost(arrays, cost_to_go, operation, node.unit, new.start, new.end, until)
+            score.cost_to_go += new.cost_to_go - old.cost_to_go
             continue
-        score.overdue += overdue(arcs, new) - overdue(arcs, old)
+        score.hard_violation += hard_violation(arcs, new) - hard_violation(arcs, old)
         if row.is_last and ends_otherwise:
             job = arrays.jobs[unsigned(row.job)]
             others = end_of_others(arrays.jobs, times, job)
@@ -288,7 +293,7 @@ def undo(arrays: FactoryArrays, state: State, move: Move) -> None:
         node = state.nodes[unsigned(old.operation)]
         unlink(arrays, state.nodes, old.operation)
         link(arrays, state.nodes, old.operation, old.option, old.unit, old.previous)
-        node.rank, node.not_before, node.liked = old.rank, old.not_before, old.liked
+        node.rank, node.not_before, node.preferred_people = old.rank, old.not_before, old.preferred_people
     for index in range(tally.retimed):
         state.times[unsigned(move.retimed[index])] = move.old_times[index]
     if tally.retimed:

@@ -10,20 +10,23 @@ NEW = -1  # the unit of an operation that the earlier plan does not have
 NO_TURN = 0
 
 # An operation in the earlier plan. `turn` counts from 1 along its unit, and `weight` is what disturbing it counts for.
-SOURCE = record("unit mode start turn", reals="weight")
+BASELINE = record("unit mode start turn", reals="weight")
 
 
 @helper
-def note_upset(arrays: FactoryArrays, nodes: Array, times: Array, sources: Array, operation: int) -> None:
-    """An operation is upset on another unit, or behind one that it used to precede, the more the further behind.
+def note_disturbance(arrays: FactoryArrays, nodes: Array, times: Array, baselines: Array, operation: int) -> None:
+    """An operation is disturbed on another unit, or behind one that it used to precede, the more the further behind.
 
     Its `last_turn` is that of the nearest operation, up to itself, that is still on its old unit.
     """
-    node, own, source = nodes[unsigned(operation)], times[unsigned(operation)], sources[unsigned(operation)]
-    own.last_turn, own.upset = times[unsigned(node.previous)].last_turn, 0.0
-    if source.unit == NEW or arrays.operations[unsigned(operation)].is_fixed:
+    node, own, baseline = nodes[unsigned(operation)], times[unsigned(operation)], baselines[unsigned(operation)]
+    own.last_turn, own.disturbance = times[unsigned(node.previous)].last_turn, 0.0
+    if baseline.unit == NEW or arrays.operations[unsigned(operation)].is_fixed:
         return
-    if node.unit == source.unit:
-        own.upset, own.last_turn = source.weight * math.sqrt(max(0, own.last_turn - source.turn)), source.turn
+    if node.unit == baseline.unit:
+        own.disturbance, own.last_turn = (
+            baseline.weight * math.sqrt(max(0, own.last_turn - baseline.turn)),
+            baseline.turn,
+        )
     else:
-        own.upset = source.weight
+        own.disturbance = baseline.weight

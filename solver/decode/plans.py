@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.constraints.locks.timing import fixed_first_transfer
 from solver.constraints.needs.reserved import with_reservations_trimmed
-from solver.constraints.needs.segments import LIKED_BITS, MOST_LIKED
+from solver.constraints.needs.segments import MOST_PREFERRED, PREFERENCE_BITS
 from solver.constraints.needs.staffing import Staffing
 from solver.decode.booking_stack import Sharing
 from solver.decode.placement import FactoryArrays
@@ -76,14 +76,18 @@ def _changeovers(arrays: FactoryArrays, plan: Plan, units: Array) -> Array:
     return needed
 
 
-def liked_people(staffing: Staffing, holdings: Array, size: int) -> Array:
+def preferred_people_of(staffing: Staffing, holdings: Array, size: int) -> Array:
     """By operation, the first few people that it holds where it could have had others."""
     chosen = holdings[staffing.profiles.resources["is_one_of_several"][holdings["resource"]]]
-    count, liked = len(staffing.profiles.resources), np.zeros(size, np.int64)
+    count, preferred_people = len(staffing.profiles.resources), np.zeros(size, np.int64)
     operation, resource = np.divmod(np.unique(chosen["operation"] * count + chosen["resource"]), max(1, count))
     place = np.arange(len(operation)) - np.searchsorted(operation, operation)
-    np.add.at(liked, operation[place < MOST_LIKED], (resource + 1 << LIKED_BITS * place)[place < MOST_LIKED])
-    return liked
+    np.add.at(
+        preferred_people,
+        operation[place < MOST_PREFERRED],
+        (resource + 1 << PREFERENCE_BITS * place)[place < MOST_PREFERRED],
+    )
+    return preferred_people
 
 
 def work_in(instance: Instance, plan: Plan, wanted: Array) -> Array:

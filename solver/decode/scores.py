@@ -3,21 +3,22 @@
 from solver.jit.compiler import Row, helper
 from solver.jit.records import record
 
-# `overdue` is the time by which work misses the locks that wait for it. `lean` grows with the delay of late jobs, which
-# tells apart solutions in which the same jobs are late. `upset` is how far an earlier plan is disturbed.
-SCORE = record("overdue makespan setups", reals="tardiness late flow lean outlook upset")
+# `hard_violation` is the time by which work misses the locks that wait for it.
+# `lateness_tiebreak` grows with the delay of late jobs, which tells apart solutions in which the same jobs are late.
+# `disturbance` is how far an earlier plan is disturbed.
+SCORE = record("hard_violation makespan setups", reals="tardiness late flow lateness_tiebreak cost_to_go disturbance")
 CURRENT, BEFORE, BEST = range(3)  # BEFORE is the solution before the move that is being tried
 SCORES = 4  # rows, one more than are used, so that two threads' scores never share a cache line
 
 # The criteria, in the order in which they decide between two plans.
-OVERDUE, OBJECTIVE, UPSET, MAKESPAN, TARDINESS, CHANGEOVERS, FLOW = range(7)
+HARD_VIOLATION, OBJECTIVE, DISTURBANCE, MAKESPAN, TARDINESS, CHANGEOVERS, FLOW = range(7)
 CRITERIA = 7
-# The objective's weights, and `upset` for the price of disturbing an earlier plan, if the search `is_replanning`.
+# The objective's weights, and `disturbance` for the price of disturbing an earlier plan, if the search `is_replanning`.
 # A search lowers the criterion in `focus`, and lets none before that one rise.
 GOAL = record(
     "focus",
     flags="is_replanning",
-    reals="makespan weighted_tardiness late_jobs flow_time changeover_time upset lean_scale",
+    reals="makespan weighted_tardiness late_jobs flow_time changeover_time disturbance tiebreak_scale",
 )
 
 # Scores are sums of changes, so their last digits are noise.
@@ -32,18 +33,23 @@ def charge(score: Row, goal: Row, job: Row, end: int, times: int) -> None:
     if delay > 0:
         score.tardiness += weight * delay
         score.late += weight
-        score.lean += weight * delay / (delay + goal.lean_scale)
+        score.lateness_tiebreak += weight * delay / (delay + goal.tiebreak_scale)
 
 
 @helper
 def value_of(score: Row, goal: Row, criterion: int) -> float:
     if criterion == OBJECTIVE:
         of_jobs = goal.weighted_tardiness * score.tardiness + goal.late_jobs * score.late + goal.flow_time * score.flow
-        return of_jobs + goal.makespan * score.makespan + goal.changeover_time * score.setups + goal.upset * score.upset
-    if criterion == OVERDUE:
-        return float(score.overdue)
-    if criterion == UPSET:
-        return score.upset
+        return (
+            of_jobs
+            + goal.makespan * score.makespan
+            + goal.changeover_time * score.setups
+            + goal.disturbance * score.disturbance
+        )
+    if criterion == HARD_VIOLATION:
+        return float(score.hard_violation)
+    if criterion == DISTURBANCE:
+        return score.disturbance
     if criterion == MAKESPAN:
         return float(score.makespan)
     if criterion == TARDINESS:

@@ -7,18 +7,18 @@ from solver.constraints.calendars.place import fit, worked_by
 from solver.constraints.materials.place import in_stock_at
 from solver.constraints.needs.place import TOO_LATE, Timing, Work, draft
 from solver.constraints.needs.profiles import NOBODY
-from solver.constraints.needs.segments import Request
+from solver.constraints.needs.segments import StaffRequest
 from solver.constraints.precedence.transfers import fed_from
 from solver.decode.placement import FactoryArrays, Slot, before_lock, changeover, free_for, leaves_room_for
 from solver.decode.shared import Shared
 from solver.jit.compiler import Array, Row, helper, unsigned
 
 
-class Wish(NamedTuple):
+class PlacementRequest(NamedTuple):
     option: int
     unit: int
     ready: int  # by its release and the first pieces from the steps before it
-    liked: int  # the people to try first
+    preferred_people: int  # the people to try first
     until: int  # if it cannot start before then, any time from then on will do as an answer
 
 
@@ -33,24 +33,26 @@ class Placed(NamedTuple):
 
 
 @helper
-def place_shared(arrays: FactoryArrays, shared: Shared, times: Array, wish: Wish, earlier: Slot) -> Placed:
+def place_shared(
+    arrays: FactoryArrays, shared: Shared, times: Array, request: PlacementRequest, earlier: Slot
+) -> Placed:
     """The first slot after `earlier` with pieces, material, people and tools, that leaves the locks untouched."""
-    option, mode = arrays.options[unsigned(wish.option)], shared.modes[unsigned(wish.option)]
+    option, mode = arrays.options[unsigned(request.option)], shared.modes[unsigned(request.option)]
     operation, machine, load = option.operation, option.machine, times[unsigned(earlier.operation)]
     allowances = shared.allowances[mode.first_allowance : mode.stop_allowance]
-    ready, feeder = fed_from(arrays.calendars, arrays.precedence, times, allowances, machine, wish.ready)
+    ready, feeder = fed_from(arrays.calendars, arrays.precedence, times, allowances, machine, request.ready)
     in_stock, blocker = in_stock_at(shared.stocks, operation)
     ready, blocker = (in_stock, blocker) if in_stock > ready else (ready, NOBODY)
     size = shared.ovens.size[unsigned(operation)] * (is_oven(shared.ovens, machine) and option.work > 0)
-    if size and _joins(arrays, shared, wish, ready, load):
+    if size and _joins(arrays, shared, request, ready, load):
         slot = Slot(operation, load.start, load.end, earlier.next_lock, 0, load.start > ready)
         return Placed(slot, load.end, load.filled + size, load.is_unbroken, load.leader, NOBODY, feeder)
     while True:
         setup, next_lock = changeover(arrays, machine, earlier.operation, operation), earlier.next_lock
         free = free_for(arrays, machine, earlier, operation, setup, option.work > 0)
-        timing = _timing(arrays, shared, wish, ready, earlier, setup, free)
+        timing = _timing(arrays, shared, request, ready, earlier, setup, free)
         slot = Slot(operation, timing.start, timing.end, next_lock, setup, free > ready)
-        if next_lock == arrays.locks.units[unsigned(wish.unit)].stop_lock:
+        if next_lock == arrays.locks.units[unsigned(request.unit)].stop_lock:
             break
         lock = arrays.locks.rows[next_lock]
         if leaves_room_for(arrays, machine, slot, lock) and _is_reserved(arrays, shared, machine, slot, lock):
@@ -58,15 +60,19 @@ def place_shared(arrays: FactoryArrays, shared: Shared, times: Array, wish: Wish
             break
         earlier = Slot(lock.operation, lock.start, lock.end, next_lock + 1, 0, False)
     blocker = timing.blocker if timing.blocker != NOBODY else NOBODY if slot.waited_for_unit else blocker
-    return Placed(slot, timing.passed_on, size, timing.is_unbroken, wish.option, blocker, feeder)
+    return Placed(slot, timing.passed_on, size, timing.is_unbroken, request.option, blocker, feeder)
 
 
 @helper
 def _timing(
-    arrays: FactoryArrays, shared: Shared, wish: Wish, ready: int, earlier: Slot, setup: int, free: int
+    arrays: FactoryArrays, shared: Shared, request: PlacementRequest, ready: int, earlier: Slot, setup: int, free: int
 ) -> Timing:
     """`free` is when the unit would be, after the changeover, if that needed nobody."""
-    option, mode, staffing = arrays.options[unsigned(wish.option)], shared.modes[unsigned(wish.option)], shared.staffing
+    option, mode, staffing = (
+        arrays.options[unsigned(request.option)],
+        shared.modes[unsigned(request.option)],
+        shared.staffing,
+    )
     interruptible = arrays.operations[unsigned(option.operation)].interruptible
     staffing.tally[0].drafted = staffing.tally[0].booked
     if mode.first_need == mode.stop_need:
@@ -78,22 +84,28 @@ def _timing(
     left = setup - arrays.operations[unsigned(earlier.operation)].head_start
     since = max(earlier.end, arrays.now) if left > 0 else free
     work = Work(
-        option.machine, since, left, ready, option.work, mode.setup, mode.first_transfer, interruptible, wish.until
+        option.machine, since, left, ready, option.work, mode.setup, mode.first_transfer, interruptible, request.until
     )
     kept = staffing.kept[unsigned(option.operation)]
     repeats_plan = kept.start == ready and kept.first_holding < kept.stop_holding
     while True:
-        request = Request(option.operation, mode.first_need, mode.stop_need, wish.liked, False, repeats_plan)
-        timing = draft(arrays.calendars, staffing, request, work)
+        staff_request = StaffRequest(
+            option.operation, mode.first_need, mode.stop_need, request.preferred_people, False, repeats_plan
+        )
+        timing = draft(arrays.calendars, staffing, staff_request, work)
         if not repeats_plan or timing.start == ready:
             return timing
         repeats_plan = False
 
 
 @helper
-def _joins(arrays: FactoryArrays, shared: Shared, wish: Wish, ready: int, load: Row) -> bool:
+def _joins(arrays: FactoryArrays, shared: Shared, request: PlacementRequest, ready: int, load: Row) -> bool:
     """Whether it can be part of the load before it. Its own people must be there whenever the oven is open."""
-    option, mode, staffing = arrays.options[unsigned(wish.option)], shared.modes[unsigned(wish.option)], shared.staffing
+    option, mode, staffing = (
+        arrays.options[unsigned(request.option)],
+        shared.modes[unsigned(request.option)],
+        shared.staffing,
+    )
     row, leader = arrays.operations[unsigned(option.operation)], arrays.options[unsigned(load.leader)]
     if not has_room(shared.ovens, load, option) or row.family != arrays.operations[unsigned(leader.operation)].family:
         return False
@@ -105,11 +117,13 @@ def _joins(arrays: FactoryArrays, shared: Shared, wish: Wish, ready: int, load: 
     calendars, machine, setup = arrays.calendars, option.machine, shared.modes[unsigned(load.leader)].setup
     if worked_by(calendars, machine, load.end) - worked_by(calendars, machine, load.start) > leader.work:
         return False
-    request = Request(option.operation, mode.first_need, mode.stop_need, wish.liked, True, False)
+    staff_request = StaffRequest(
+        option.operation, mode.first_need, mode.stop_need, request.preferred_people, True, False
+    )
     work = Work(
         machine, load.start, 0, load.start, leader.work, setup, leader.work, not load.is_unbroken, load.start + 1
     )
-    return draft(calendars, staffing, request, work).end == load.end
+    return draft(calendars, staffing, staff_request, work).end == load.end
 
 
 @helper

@@ -1,9 +1,9 @@
 """Working on a complete solution: loading it, scoring it afresh, and keeping it as the best."""
 
 from solver.constraints.precedence.chains import end_of_others
-from solver.constraints.precedence.place import overdue
+from solver.constraints.precedence.place import hard_violation
 from solver.decode.booking_stack import Sharing
-from solver.decode.disturbance import note_upset
+from solver.decode.disturbance import note_disturbance
 from solver.decode.placement import FactoryArrays, changeover
 from solver.decode.scores import BEST, CURRENT, charge
 from solver.decode.state import State, append, catch_up, option_on, position_of, retime_fully, truncate
@@ -40,24 +40,27 @@ def _save_shared(arrays: FactoryArrays, state: State, sharing: Sharing | None) -
         node = state.nodes[unsigned(operation)]
         chosen.turn, chosen.mode = position_of(state.nodes, operation), arrays.options[unsigned(node.option)].mode
         is_only_kept = node.not_before == staffing.kept[unsigned(operation)].start
-        chosen.liked, chosen.not_before = node.liked, arrays.now if is_only_kept else node.not_before
+        chosen.preferred_people, chosen.not_before = (
+            node.preferred_people,
+            arrays.now if is_only_kept else node.not_before,
+        )
 
 
 @helper
 def score_afresh(arrays: FactoryArrays, state: State) -> None:
     score = state.scores[CURRENT]
-    score.tardiness = score.late = score.flow = score.lean = 0.0
+    score.tardiness = score.late = score.flow = score.lateness_tiebreak = 0.0
     score.makespan, score.setups = latest_end(arrays.jobs, state.times), 0
     for job in arrays.jobs:
         end = max(state.times[job.last].end, end_of_others(arrays.jobs, state.times, job))
         charge(score, state.goal[0], job, end, signed(1))
-    score.overdue, score.upset = 0, 0.0
+    score.hard_violation, score.disturbance = 0, 0.0
     for operation, own in enumerate(state.times[: arrays.size]):
         score.setups += own.setup
-        score.overdue += overdue(arrays.precedence.operations[unsigned(operation)], own)
+        score.hard_violation += hard_violation(arrays.precedence.operations[unsigned(operation)], own)
     for operation in state.order[: arrays.size if state.goal[0].is_replanning else 0]:
-        note_upset(arrays, state.nodes, state.times, state.sources, operation)
-        score.upset += state.times[unsigned(operation)].upset
+        note_disturbance(arrays, state.nodes, state.times, state.baselines, operation)
+        score.disturbance += state.times[unsigned(operation)].disturbance
     # Free work counts what it adds to the changeovers, so those between the locks alone are the base.
     for unit, locks in enumerate(arrays.locks.units):
         earlier = arrays.size + unit

@@ -13,7 +13,7 @@ from solver.constraints.precedence.place import NO_CAUSE, ready_time
 from solver.decode.booking_stack import Sharing, give_back_from, take_turn
 from solver.decode.placement import FactoryArrays, Slot, place
 from solver.decode.scores import GOAL, SCORE, SCORES
-from solver.decode.shared_placement import Wish, place_shared
+from solver.decode.shared_placement import PlacementRequest, place_shared
 from solver.jit.compiler import NEVER, Array, Row, helper, routine, signed, unsigned
 from solver.jit.random import random_state
 from solver.jit.records import record, with_alias
@@ -25,10 +25,10 @@ UNLISTED = NEVER
 LEFT_OUT = NEVER  # the start and end of an operation that does not start within its window
 UNIT_IS_FULL, UNIT_HAS_ROOM = -1, -2  # its `next_lock`, since no slot follows from it
 
-NODE = record("unit option work previous next rank not_before liked")  # `liked` are the people that it tries first
-# `cause` is the operation that it waited for. `outlook` is what it adds to the cost of a window.
+NODE = record("unit option work previous next rank not_before preferred_people")
+# `cause` is the operation that it waited for. `cost_to_go` is what it adds to the cost of a window.
 # Without transfers, the pieces are `passed_on` at the end. Shared times have the fields of `Placed` too.
-_WHOLE, _REALS = "start end next_lock setup cause last_turn", "outlook upset"
+_WHOLE, _REALS = "start end next_lock setup cause last_turn", "cost_to_go disturbance"
 TIMES = with_alias(record(_WHOLE, reals=_REALS), "passed_on", "end")
 SHARED_TIMES = record(f"{_WHOLE} passed_on filled leader blocker", flags="is_unbroken", reals=_REALS)
 PLACEMENT = record("unit start end")
@@ -42,7 +42,7 @@ class State(NamedTuple):
     order: Array
     window: Array
     goal: Array
-    sources: Array  # by operation, when replanning
+    baselines: Array  # by operation, when replanning
     favoured: Array  # operations that are drawn for a move more often than the others
     scores: Array
     best: Array  # a placement for each operation
@@ -54,7 +54,7 @@ class State(NamedTuple):
 def new_state(
     arrays: FactoryArrays,
     goal: Array,
-    sources: Array,
+    baselines: Array,
     favoured: Array,
     generator: np.random.Generator,
     sharing: Sharing | None,
@@ -74,7 +74,7 @@ def new_state(
         order=np.zeros(size, np.int64),
         window=np.array([(0, 0, NEVER, False)], WINDOW),
         goal=goal.astype(GOAL),
-        sources=sources,
+        baselines=baselines,
         favoured=favoured,
         scores=np.zeros(SCORES, SCORE),
         best=np.zeros(size, PLACEMENT),
@@ -208,8 +208,8 @@ def _retime_shared(
     own.passed_on, own.filled, own.blocker = LEFT_OUT, 0, NOBODY
     # A load that lasts past the window's end can still be joined.
     if max(ready, before.start if before.filled else before.end) < until:
-        wish = Wish(node.option, node.unit, ready, node.liked, until)
-        placed = place_shared(arrays, sharing.shared, times, wish, slot_of(times, earlier))
+        request = PlacementRequest(node.option, node.unit, ready, node.preferred_people, until)
+        placed = place_shared(arrays, sharing.shared, times, request, slot_of(times, earlier))
         own.cause = placed.feeder if placed.feeder != NOBODY else own.cause
         if placed.slot.start < until:
             _note_slot(arrays, own, placed.slot, earlier)

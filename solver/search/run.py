@@ -211,7 +211,7 @@ class Run:
             self.stop("target")
 
 
-def rehearsal_run(iterations: int = 50) -> Run:
+def warm_up_run(iterations: int = 50) -> Run:
     """A short, repeatable run whose only purpose is to have kernels compiled."""
     run = Run(Limits(time_budget_s=3600, max_iterations=iterations), seed=0, threads=1, started=time.monotonic())
     run.raise_bound(0)

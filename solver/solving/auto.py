@@ -22,6 +22,6 @@ ALGORITHM = FactoryAlgorithm(
     "Lagrangian relaxation technique",
     parameters=Parameters,
     search=lambda run, shop, parameters: plain.search(run, shop),
-    rehearse=plain.rehearse,
+    warm_up=plain.warm_up,
     search_factory=lambda run, factory, parameters: engine.search(run, factory),
 )

@@ -26,7 +26,7 @@ from solver.replanning.export import inheritance
 from solver.replanning.replan import read_replan
 from solver.solving.options import Options, inherit_options, read_options, with_objective_warning
 from solver.solving.prepare import kernel_set, prepare
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 from solver.solving.saved import SavedSolve, read_saved, schedule_of
 from solver.solving.solve import Result, Solve
 
@@ -152,7 +152,7 @@ def machine_load(result: SavedSolve, *, bucket: str = "day") -> JsonObject:
 
 
 def _search(instance: Instance, options: Options, warm: WarmStart | None) -> Result:
-    pose(instance, options, warm).refuse_if_unsupported()
+    build_problem(instance, options, warm).refuse_if_unsupported()
     prepare(kernel_set(options.algorithm, instance))
     running = Solve(instance, options, warm)
     try:

@@ -16,17 +16,17 @@ from solver.jit.cache import cache_root, fingerprint
 from solver.model.instance import Instance
 from solver.model.warm_start import WarmStart
 from solver.search.general.algorithm import FactoryAlgorithm
-from solver.search.run import rehearsal_run
+from solver.search.run import warm_up_run
 from solver.search.special.classic.job_shop import JobShop, build_job_shop
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.search.special.classic.kernels.graph import load, new_graph
-from solver.search.special.crews.assignments import may_have_ways
-from solver.search.special.crews.search import rehearse as rehearse_crews
+from solver.search.special.crews.assignments import may_have_assignments
+from solver.search.special.crews.search import warm_up as warm_up_crews
 from solver.solving.options import read_options
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 from solver.solving.registry import ALGORITHMS, DEFAULT
 
-REHEARSED_MOVES = 5000  # enough to get past the prices to the windows and to what follows them
+WARM_UP_MOVES = 5000  # enough to get past the prices to the windows and to what follows them
 SHARED = "+shared"
 CREWS = DEFAULT + "+crews"  # the shared kernels, and those for people and tools without calendars
 # In the order in which they are worth having.
@@ -42,7 +42,7 @@ _prepared: set[str] = set()
 
 
 def kernel_set(algorithm: str, instance: Instance) -> str:
-    if algorithm == DEFAULT and shares_anything(instance) and may_have_ways(instance):
+    if algorithm == DEFAULT and shares_anything(instance) and may_have_assignments(instance):
         return CREWS
     return algorithm + SHARED * shares_anything(instance)
 
@@ -55,12 +55,12 @@ def prepare(name: str, before_compiling: Callable[[], None] = lambda: None) -> N
     if name in _prepared:
         return
     if is_compiled(name):
-        _rehearse(name)
+        _warm_up(name)
     else:
         before_compiling()
         # numba's cache is not safe for two writers, and algorithms share kernels.
         with filelock.FileLock(cache_root() / "compile.lock", poll_interval=0.05):
-            _rehearse(name)
+            _warm_up(name)
             _marker(name).touch()
     _prepared.add(name)
 
@@ -68,29 +68,29 @@ def prepare(name: str, before_compiling: Callable[[], None] = lambda: None) -> N
 def _marker(name: str) -> Path:
     algorithm = ALGORITHMS[name.partition("+")[0]]
     # A factory's kernels are spread over many modules, all of which the problem's module imports.
-    module = pose.__module__ if isinstance(algorithm, FactoryAlgorithm) else algorithm.search.__module__
+    module = build_problem.__module__ if isinstance(algorithm, FactoryAlgorithm) else algorithm.search.__module__
     return cache_root() / f"{name}-{fingerprint(module)}.compiled"
 
 
-def _rehearse(name: str) -> None:
+def _warm_up(name: str) -> None:
     if name == CREWS:
-        _rehearse_shared(DEFAULT)
-        _rehearse_crews()
+        _warm_up_shared(DEFAULT)
+        _warm_up_crews()
         return
     if name.endswith(SHARED):
-        _rehearse_shared(name.removesuffix(SHARED))
+        _warm_up_shared(name.removesuffix(SHARED))
         return
     algorithm, shop = ALGORITHMS[name], _small_shop()
-    run = rehearsal_run(iterations=2)
+    run = warm_up_run(iterations=2)
     lower_bound(shop)
     algorithm.search(run, shop, algorithm.parameters())
-    algorithm.rehearse(shop)
+    algorithm.warm_up(shop)
     load(shop, new_graph(shop), run.best.solution)
     if isinstance(algorithm, FactoryAlgorithm):
-        _rehearse_factory(name)
+        _warm_up_factory(name)
 
 
-def _rehearse_factory(name: str) -> None:
+def _warm_up_factory(name: str) -> None:
     """Solves one small shop for each search that `auto` may choose, and replans the last."""
     steps = _routings()
     plain = from_document({"jobs": [{"operations": routing} for routing in steps]})
@@ -99,13 +99,13 @@ def _rehearse_factory(name: str) -> None:
     )
     warm = None
     for instance, objective in ((lagged, "makespan"), (plain, "flow_time"), (lagged, "flow_time")):
-        problem = pose(instance, read_options({"algorithm": name, "objective": objective}), warm)
-        problem.search(run := rehearsal_run(REHEARSED_MOVES), None)
+        problem = build_problem(instance, read_options({"algorithm": name, "objective": objective}), warm)
+        problem.search(run := warm_up_run(WARM_UP_MOVES), None)
         if instance is plain:
             warm = WarmStart(problem.plan(run.best), 0, 1, {}, [])
 
 
-def _rehearse_shared(name: str) -> None:
+def _warm_up_shared(name: str) -> None:
     """Solves a small shop with a setter, and replans it with some work frozen behind its changeover."""
     machines = [
         {"id": at, "default_changeover": 1, "needs": [{"resource": "setter", "during": "setup"}]} for at in range(8)
@@ -114,14 +114,14 @@ def _rehearse_shared(name: str) -> None:
     instance = from_document({"resources": [{"id": "setter"}], "machines": machines, "jobs": jobs})
     warm = None
     for _ in range(2):
-        problem = pose(instance, read_options({"algorithm": name, "objective": "flow_time"}), warm)
-        problem.search(run := rehearsal_run(REHEARSED_MOVES), None)
+        problem = build_problem(instance, read_options({"algorithm": name, "objective": "flow_time"}), warm)
+        problem.search(run := warm_up_run(WARM_UP_MOVES), None)
         warm = WarmStart(problem.plan(run.best), 0, run.best.makespan // 2, {}, [])
 
 
-def _rehearse_crews() -> None:
+def _warm_up_crews() -> None:
     jobs = [{"operations": [{**step, "needs": [{"resource": "Ada"}]} for step in routing]} for routing in _routings()]
-    rehearse_crews(from_document({"resources": [{"id": "Ada"}], "jobs": jobs}))
+    warm_up_crews(from_document({"resources": [{"id": "Ada"}], "jobs": jobs}))
 
 
 def _routings() -> list[list[dict[str, int]]]:

@@ -34,7 +34,7 @@ from solver.solving.registry import ALGORITHMS, DEFAULT
 from solver.solving.slips import slip_warnings
 
 
-def pose(instance: Instance, options: Options, warm: WarmStart | None = None) -> "Problem":
+def build_problem(instance: Instance, options: Options, warm: WarmStart | None = None) -> "Problem":
     """A plain job shop gets kernels of its own, so that it pays for none of a factory's features."""
     algorithm = ALGORITHMS[options.algorithm]
     is_plain = (

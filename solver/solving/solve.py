@@ -14,7 +14,7 @@ from solver.search.cores import usable_cores
 from solver.search.run import Incumbent, Limits, Run
 from solver.solving.finishing import InfeasibleSchedule, finished_schedule
 from solver.solving.options import Options
-from solver.solving.problem import PlainProblem, pose
+from solver.solving.problem import PlainProblem, build_problem
 
 
 class Earlier(NamedTuple):
@@ -61,7 +61,7 @@ class Solve:
     ) -> None:
         earlier = earlier or Earlier()
         started = (started or time.monotonic()) - earlier.elapsed_s
-        self.options, self.problem = options, pose(instance, options, warm)
+        self.options, self.problem = options, build_problem(instance, options, warm)
         target = None if options.target is None else self.problem.units(options.target)
         limits = Limits(options.time_budget_s, options.max_iterations, target, options.stall_s)
         self.run = Run(limits, options.seed, options.threads or usable_cores(), started, earlier.iterations)

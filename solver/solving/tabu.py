@@ -43,6 +43,6 @@ ALGORITHM = FactoryAlgorithm(
     "job shop scheduling problem",
     parameters=Parameters,
     search=lambda run, shop, parameters: plain.search(run, shop, parameters.tenure, parameters.patience),
-    rehearse=plain.rehearse,
+    warm_up=plain.warm_up,
     search_factory=search_factory,
 )

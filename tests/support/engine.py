@@ -4,7 +4,7 @@ import solver
 from solver.formats.warm_start import read_warm_start
 from solver.search.general.rules import first_plan
 from solver.search.general.search_thread import SearchThread
-from solver.search.run import rehearsal_run
+from solver.search.run import warm_up_run
 from solver.solving.options import read_options
 from solver.solving.problem import FactoryProblem
 
@@ -13,7 +13,7 @@ def started(document, objective, seed=0, warm_start=None):
     """A problem, and a thread that holds its first plan."""
     instance = solver.read_instance(document)
     warm = warm_start and read_warm_start(instance, warm_start)
-    problem, run = FactoryProblem(instance, read_options({"objective": objective}), warm), rehearsal_run(10**9)
+    problem, run = FactoryProblem(instance, read_options({"objective": objective}), warm), warm_up_run(10**9)
     run.seed, run.lower_bound = seed, -float("inf")
     problem.start(run, None)
     first_plan(run, problem.factory)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import solver
 from solver.solving.options import read_options
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -47,7 +47,7 @@ def hard():
 
 def arrays(instance):
     """The instance as the kernels see it."""
-    return pose(solver.read_instance(instance), read_options({})).shop
+    return build_problem(solver.read_instance(instance), read_options({})).shop
 
 
 def shop_with_a_mistyped_year(machines=300, year=2037):

@@ -6,11 +6,11 @@ from solver.constraints.calendars.place import Calendars, stretch_from
 from solver.constraints.needs.profiles import NOBODY, book, cancel, next_fall, point_at, taken_until
 from solver.constraints.needs.segments import (
     Outcome,
-    Request,
     Segment,
+    StaffRequest,
     share_out,
     span_of,
-    with_liked,
+    with_preferred,
 )
 from solver.constraints.needs.staffing import FOR_ALL, FOR_RUN, Staffing
 from solver.jit.compiler import NEVER, helper, routine, unsigned
@@ -42,7 +42,7 @@ class Timing(NamedTuple):
 
 
 @routine
-def draft(calendars: Calendars, staffing: Staffing, request: Request, work: Work) -> Timing:
+def draft(calendars: Calendars, staffing: Staffing, request: StaffRequest, work: Work) -> Timing:
     """The earliest times for the work. Its holdings are left as drafts, which `confirm` books."""
     tally, earliest, ready, blocker = staffing.tally[0], work.free, work.ready, NOBODY
     while True:
@@ -84,10 +84,12 @@ def cancel_since(staffing: Staffing, count: int) -> None:
 
 
 @helper
-def _walk(calendars: Calendars, staffing: Staffing, request: Request, work: Work, earliest: int, ready: int) -> Timing:
+def _walk(
+    calendars: Calendars, staffing: Staffing, request: StaffRequest, work: Work, earliest: int, ready: int
+) -> Timing:
     """From `earliest` on. The changeover counts as work before the start, all of it setup, that may always pause."""
     time, done, blocker = earliest, -max(0, work.changeover), NOBODY
-    start, passed_on, is_unbroken, liked = NEVER, NEVER, True, request.liked
+    start, passed_on, is_unbroken, preferred_people = NEVER, NEVER, True, request.preferred_people
     while done < work.length and time < TOO_LATE:
         if done <= 0 and time >= work.until:
             return Timing(TOO_LATE, TOO_LATE, TOO_LATE, True, blocker)
@@ -97,8 +99,13 @@ def _walk(calendars: Calendars, staffing: Staffing, request: Request, work: Work
         time, closes = stretch_from(calendars, work.machine, time, 1 if may_pause else left)
         run_begins = time + (left if is_changing else max(0, work.setup - done))
         segment = Segment(time, run_begins, min(time + left, closes), closes, may_pause)
-        asking = Request(
-            request.operation, request.first_need, request.stop_need, liked, request.joins_load, request.repeats_plan
+        asking = StaffRequest(
+            request.operation,
+            request.first_need,
+            request.stop_need,
+            preferred_people,
+            request.joins_load,
+            request.repeats_plan,
         )
         outcome = _staff_segment(staffing, asking, segment)
         if outcome.end == time and 0 < done < work.setup and _sets_itself_up(staffing, request, time):
@@ -106,7 +113,7 @@ def _walk(calendars: Calendars, staffing: Staffing, request: Request, work: Work
         if outcome.end == time:
             time, blocker = time + outcome.delay, outcome.blocker if outcome.blocker != NOBODY else blocker
             continue
-        liked, has_room = _note_holders(staffing, asking, segment, outcome.end)
+        preferred_people, has_room = _note_holders(staffing, asking, segment, outcome.end)
         start, is_unbroken = start if is_changing else min(start, time), done <= 0
         if not is_changing and done + outcome.end - time >= work.first_transfer:
             passed_on = min(passed_on, time + max(0, work.first_transfer - done))
@@ -117,7 +124,7 @@ def _walk(calendars: Calendars, staffing: Staffing, request: Request, work: Work
 
 
 @helper
-def _staff_segment(staffing: Staffing, request: Request, segment: Segment) -> Outcome:
+def _staff_segment(staffing: Staffing, request: StaffRequest, segment: Segment) -> Outcome:
     """If the run cannot follow the setup, the setup may be done alone, but only to end where a pause may begin."""
     begin, run_begins, end, closes, may_pause = segment
     refusal = Outcome(begin, NEVER, NOBODY, False)
@@ -135,7 +142,7 @@ def _staff_segment(staffing: Staffing, request: Request, segment: Segment) -> Ou
 
 
 @helper
-def _sets_itself_up(staffing: Staffing, request: Request, time: int) -> bool:
+def _sets_itself_up(staffing: Staffing, request: StaffRequest, time: int) -> bool:
     """A setup that needs no person goes on after a pause at once, so it cannot wait there for the run's people."""
     for need in staffing.needs[request.first_need : request.stop_need]:
         if need.phase != FOR_RUN and not (request.joins_load and need.is_machines):
@@ -146,7 +153,7 @@ def _sets_itself_up(staffing: Staffing, request: Request, time: int) -> bool:
 
 
 @helper
-def _next_break(staffing: Staffing, request: Request, time: int) -> int:
+def _next_break(staffing: Staffing, request: StaffRequest, time: int) -> int:
     """From `time` on, when something goes off that the setup has or that the run could have."""
     soonest = NEVER
     for index, need in enumerate(staffing.needs[request.first_need : request.stop_need]):
@@ -157,9 +164,9 @@ def _next_break(staffing: Staffing, request: Request, time: int) -> int:
 
 
 @helper
-def _note_holders(staffing: Staffing, request: Request, segment: Segment, end: int) -> tuple[int, bool]:
-    """Drafts a segment's people. Returns the liked, to whom they now belong, and whether there was room."""
-    liked, has_room = request.liked, True
+def _note_holders(staffing: Staffing, request: StaffRequest, segment: Segment, end: int) -> tuple[int, bool]:
+    """Drafts a segment's people. Returns the preferred people, to whom they now belong, and whether there was room."""
+    preferred_people, has_room = request.preferred_people, True
     for index, need in enumerate(staffing.needs[request.first_need : request.stop_need]):
         choice, (since, until) = staffing.choices[unsigned(index)], span_of(need, segment, end)
         if choice.resource == NOBODY or since >= until:
@@ -168,12 +175,12 @@ def _note_holders(staffing: Staffing, request: Request, segment: Segment, end: i
         if not need.is_tool:
             has_room &= _add_draft(staffing, request.operation, choice.resource, need.amount, since, until)
         if need.stop_candidate - need.first_candidate > 1:
-            liked = with_liked(liked, choice.resource)
-    return liked, has_room
+            preferred_people = with_preferred(preferred_people, choice.resource)
+    return preferred_people, has_room
 
 
 @helper
-def _keep_tools(staffing: Staffing, request: Request) -> tuple[int, int]:
+def _keep_tools(staffing: Staffing, request: StaffRequest) -> tuple[int, int]:
     """Drafts the tools through all pauses. If other work has one in a pause: when to try again, and whose it is."""
     needs = staffing.needs[request.first_need : request.stop_need]
     for index, need in enumerate(needs):

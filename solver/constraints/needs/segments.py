@@ -7,17 +7,17 @@ from solver.constraints.needs.staffing import FOR_ALL, FOR_RUN, FOR_SETUP, Staff
 from solver.jit.compiler import NEVER, Row, helper, unsigned
 from solver.model.clock import DAY
 
-# An operation's `liked` people are tried first. One integer holds the latest few, each as its number plus one.
-LIKED_BITS, MOST_LIKED = 15, 4
+# An operation's `preferred_people` are tried first. One integer holds the latest few, each as its number plus one.
+PREFERENCE_BITS, MOST_PREFERRED = 15, 4
 LOOKS_AHEAD = 4 * DAY  # for a gap at a time, so that a person who is long away costs little
 MOST_TRIES = 2000  # of a candidate, in sharing out people among needs that compete for them
 
 
-class Request(NamedTuple):
+class StaffRequest(NamedTuple):
     operation: int
     first_need: int
     stop_need: int
-    liked: int
+    preferred_people: int
     joins_load: bool  # then the machine's needs are met already
     repeats_plan: bool  # then it may have only what the kept plan gave it
 
@@ -40,17 +40,17 @@ class Outcome(NamedTuple):
 
 
 @helper
-def with_liked(liked: int, resource: int) -> int:
-    if is_liked(liked, resource):
-        return liked
-    return (liked << LIKED_BITS | resource + 1) & ((1 << LIKED_BITS * MOST_LIKED) - 1)
+def with_preferred(preferred_people: int, resource: int) -> int:
+    if is_liked(preferred_people, resource):
+        return preferred_people
+    return (preferred_people << PREFERENCE_BITS | resource + 1) & ((1 << PREFERENCE_BITS * MOST_PREFERRED) - 1)
 
 
 @helper
-def is_liked(liked: int, resource: int) -> bool:
-    while liked and liked & ((1 << LIKED_BITS) - 1) != resource + 1:
-        liked >>= LIKED_BITS
-    return liked != 0
+def is_liked(preferred_people: int, resource: int) -> bool:
+    while preferred_people and preferred_people & ((1 << PREFERENCE_BITS) - 1) != resource + 1:
+        preferred_people >>= PREFERENCE_BITS
+    return preferred_people != 0
 
 
 @helper
@@ -61,7 +61,7 @@ def span_of(need: Row, segment: Segment, end: int) -> tuple[int, int]:
 
 
 @helper
-def shared_with_earlier(staffing: Staffing, request: Request, index: int, resource: int) -> int:
+def shared_with_earlier(staffing: Staffing, request: StaffRequest, index: int, resource: int) -> int:
     """How much of a resource the needs before this one take at the same time."""
     taken, phase = 0, staffing.needs[unsigned(request.first_need + index)].phase
     for earlier in range(index):
@@ -72,7 +72,7 @@ def shared_with_earlier(staffing: Staffing, request: Request, index: int, resour
 
 
 @helper
-def share_out(staffing: Staffing, request: Request, segment: Segment) -> Outcome:
+def share_out(staffing: Staffing, request: StaffRequest, segment: Segment) -> Outcome:
     """A depth-first search for a candidate for each need. It leaves them in `choices`, and may shorten the segment."""
     choices, count, index, tries = staffing.choices, request.stop_need - request.first_need, 0, 0
     refusal = Outcome(segment.begin, NEVER, NOBODY, False)
@@ -96,8 +96,8 @@ def share_out(staffing: Staffing, request: Request, segment: Segment) -> Outcome
 
 
 @helper
-def _next_choice(staffing: Staffing, request: Request, segment: Segment, index: int) -> Outcome:
-    """Goes through a need's candidates twice, first for the liked. A need that is not due has one, empty, choice."""
+def _next_choice(staffing: Staffing, request: StaffRequest, segment: Segment, index: int) -> Outcome:
+    """Goes through a need's candidates twice, the preferred first. A need that is not due has one, empty, choice."""
     need, choice = staffing.needs[unsigned(request.first_need + index)], staffing.choices[unsigned(index)]
     limit = staffing.choices[unsigned(index - 1)].end if index else segment.end
     (begin, end), count = span_of(need, segment, limit), need.stop_candidate - need.first_candidate
@@ -105,12 +105,12 @@ def _next_choice(staffing: Staffing, request: Request, segment: Segment, index: 
     if begin >= end or (request.joins_load and need.is_machines):
         choice.resource, choice.pick = NOBODY, choice.pick + 1
         return Outcome(limit if choice.pick == 1 else segment.begin, delay, blocker, is_for_run)
-    choice.pick = choice.pick if request.liked else max(choice.pick, count)
+    choice.pick = choice.pick if request.preferred_people else max(choice.pick, count)
     while choice.pick < 2 * count:
         is_for_liked = choice.pick < count
         resource = staffing.candidates[unsigned(need.first_candidate + choice.pick - (0 if is_for_liked else count))]
         choice.pick += 1
-        if is_liked(request.liked, resource) != is_for_liked:
+        if is_liked(request.preferred_people, resource) != is_for_liked:
             continue
         taken = shared_with_earlier(staffing, request, index, resource)
         choice.is_contested |= taken > 0
@@ -133,7 +133,7 @@ def _next_choice(staffing: Staffing, request: Request, segment: Segment, index: 
 
 @helper
 def _kept_offer(
-    staffing: Staffing, request: Request, resource: int, begin: int, end: int, segment: Segment
+    staffing: Staffing, request: StaffRequest, resource: int, begin: int, end: int, segment: Segment
 ) -> tuple[int, int]:
     """Up to when work may ask for a resource. If that is `begin`, the second time is when it next may."""
     if not request.repeats_plan:

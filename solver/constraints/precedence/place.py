@@ -83,7 +83,7 @@ def next_may_start(precedence: Precedence, operation: int, end: int) -> int:
 
 
 @helper
-def overdue(row: Row, times: Row) -> int:
+def hard_violation(row: Row, times: Row) -> int:
     """By how much an operation with these times misses the locks that wait for it."""
     return max(0, times.end - row.deadline, times.passed_on - row.transfer_deadline)
 

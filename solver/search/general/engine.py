@@ -24,7 +24,7 @@ from solver.search.special.tardiness.search import search_by_deadlines, share_fo
 
 def search(run: Run, factory: Factory) -> None:
     if factory.stability == BALANCED:
-        mend(run, factory)
+        repair(run, factory)
         return
     dispatcher = first_plan(run, factory)
     if not run.going or len(factory.fixed) == factory.arrays.size:
@@ -56,7 +56,7 @@ def search_by_prices(run: Run, factory: Factory, dispatcher: Dispatcher) -> None
     run.on_every_thread(lambda thread: polish(team[thread]))
 
 
-def mend(run: Run, factory: Factory) -> None:
+def repair(run: Run, factory: Factory) -> None:
     """A balanced replan goes on from the repaired plan, since one from nothing would disturb all the work."""
     team = [SearchThread(run, factory) for _ in range(run.threads)]
     roll_until(

@@ -15,22 +15,22 @@ from solver.constraints.needs.profiles import NOBODY
 from solver.constraints.needs.staffing import FOR_RUN, NOT_KEPT, keep_holdings
 from solver.decode import solution
 from solver.decode.booking_stack import new_sharing
-from solver.decode.cost_to_go import EDGE, STEP, Outlook
-from solver.decode.disturbance import NEW, SOURCE
+from solver.decode.cost_to_go import EDGE, STEP, CostToGo
+from solver.decode.disturbance import BASELINE, NEW
 from solver.decode.horizon import machines_until, resources_until
 from solver.decode.placement import build_arrays
 from solver.decode.plans import (
     first_room,
     fixed_work,
     in_order,
-    liked_people,
+    preferred_people_of,
     with_sharing,
     work_in,
 )
 from solver.decode.scores import BEST, GOAL, OBJECTIVE
 from solver.decode.shared import Shared, build_shared, shares_anything
 from solver.decode.state import State, new_state
-from solver.decode.time_buckets import GUIDE, Cells
+from solver.decode.time_buckets import JOB_COST, TimeBuckets
 from solver.jit.compiler import NEVER, Array
 from solver.model.errors import invalid
 from solver.model.instance import COLUMNS, MISSING, WEIGHT_SCALE, Instance, Plan
@@ -48,14 +48,14 @@ LAST_HORIZON = 52 * (MAX_SPAN_YEARS - 1) * WEEK
 ROOM_USED, ROOM_GROWTH = 0.7, 3  # once a plan's holdings fill this share of their room, it grows so many times
 MOST_ROOM = 1_000_000  # holdings, unless the shop is so large that it needs more at first
 TOO_MANY_HOLDINGS = "no plan was found in which people and tools are held fewer than {:,} times; check the durations"
-UPSET_DIGITS = 6  # the rest is noise from adding up changes
+DISTURBANCE_DIGITS = 6  # the rest is noise from adding up changes
 LATE_JOB_DELAYS = 20  # one late job counts for as much as this many delays by a typical operation
-LEAN_SCALE = 5  # typical operations; a job that is this late leans half as much as it can
+TIEBREAK_SCALE = 5  # typical operations; a job that is this late leans half as much as it can
 
 # A search of the whole shop has no future to price. It passes this, so that one kernel serves windows and the whole.
 _NO_ROWS, _NO_TIMES = np.zeros((0, 0), np.float32), np.zeros(0)
-_NO_CELLS = Cells(0, 0, 0.0, _NO_TIMES, _NO_TIMES, _NO_ROWS)
-NO_OUTLOOK = Outlook(_NO_CELLS, np.zeros(0, GUIDE), _NO_ROWS, np.zeros(0, EDGE), np.zeros(0, STEP), _NO_ROWS)
+_NO_BUCKETS = TimeBuckets(0, 0, 0.0, _NO_TIMES, _NO_TIMES, _NO_ROWS)
+NO_COST_TO_GO = CostToGo(_NO_BUCKETS, np.zeros(0, JOB_COST), _NO_ROWS, np.zeros(0, EDGE), np.zeros(0, STEP), _NO_ROWS)
 
 
 class Factory:
@@ -76,11 +76,11 @@ class Factory:
             self.goal[name] = float(weight / max(given.values()))
         self.goal["late_jobs"] *= instance.clock.ticks_per_unit
         self.goal["focus"] = OBJECTIVE
-        self.sources, self.favoured = np.zeros(0, SOURCE), np.zeros(0, np.int64)
+        self.baselines, self.favoured = np.zeros(0, BASELINE), np.zeros(0, np.int64)
         self.stability = FREE
         self.latest_starts = np.zeros(0, np.int64)  # under `balanced`: up to when the earlier plan still holds
         self.hour_values: dict[int, float] = {}  # by machine and then by resource, once there are prices
-        self.goal["lean_scale"] = LEAN_SCALE * self.typical_work
+        self.goal["tiebreak_scale"] = TIEBREAK_SCALE * self.typical_work
 
     def _build(self) -> None:
         self.arrays = build_arrays(self.instance, self.locked, self.passed_on, self.horizon)
@@ -190,7 +190,7 @@ class Factory:
 
     def new_state(self, generator: np.random.Generator) -> State:
         sharing, fixed = new_sharing(self.shared, self.horizon) if self.shared else None, self.fixed
-        state = new_state(self.arrays, self.goal, self.sources, self.favoured, generator, sharing)
+        state = new_state(self.arrays, self.goal, self.baselines, self.favoured, generator, sharing)
         state.times["passed_on"][fixed] = self.passed_on[fixed]
         if sharing:
             state.times["blocker"] = NOBODY
@@ -237,23 +237,23 @@ class Factory:
         if order is None and not keep_times:
             self._keep_gaps_before_locks(plan, units, not_before)
         state.window["until"], state.window["is_priced"] = NEVER, False  # it may be a copy of an open window
-        self.wish_for(state, plan, keep_times=keep_times)
+        self.keep_preferences(state, plan, keep_times=keep_times)
         solution.extend(arrays, state, 0, self.order_of(plan) if order is None else order, units, plan.modes)
         solution.keep_as_best(arrays, state)
 
-    def wish_for(self, state: State, plan: Plan, *, keep_times: bool) -> None:
+    def keep_preferences(self, state: State, plan: Plan, *, keep_times: bool) -> None:
         """Lets work prefer the people that it has in a plan, and wait where the search that made the plan let it."""
         if state.sharing is None:
             return
         staffing, nodes = state.sharing.shared.staffing, state.nodes[: self.arrays.size]
         keep_holdings(staffing, plan.start if keep_times else NOT_KEPT, plan.holdings)
         if len(plan.notes):
-            nodes["liked"], nodes["not_before"] = (
-                plan.notes["liked"],
+            nodes["preferred_people"], nodes["not_before"] = (
+                plan.notes["preferred_people"],
                 np.maximum(nodes["not_before"], plan.notes["not_before"]),
             )
         else:
-            nodes["liked"] = liked_people(staffing, plan.holdings, len(nodes))
+            nodes["preferred_people"] = preferred_people_of(staffing, plan.holdings, len(nodes))
 
     def load_offered(self, state: State, best: Incumbent) -> None:
         """With all work as early as it can be. Where that hands people to the wrong work, it keeps its times."""
@@ -302,20 +302,28 @@ class Factory:
         """What decides between two plans. A replan moves nothing for the sake of the makespan alone."""
         if not self.goal[0]["is_replanning"]:
             return cost, makespan
-        upset, is_old = round(float(state.scores[BEST]["upset"]), UPSET_DIGITS), self.sources["unit"] != NEW
-        price = Fraction(self.goal[0]["upset"] * upset) * max(objective_weights(self.objective).values())
-        return cost + price, upset, int((is_old & (state.best["start"] != self.sources["start"])).sum()), makespan
+        disturbance, is_old = (
+            round(float(state.scores[BEST]["disturbance"]), DISTURBANCE_DIGITS),
+            self.baselines["unit"] != NEW,
+        )
+        price = Fraction(self.goal[0]["disturbance"] * disturbance) * max(objective_weights(self.objective).values())
+        return (
+            cost + price,
+            disturbance,
+            int((is_old & (state.best["start"] != self.baselines["start"])).sum()),
+            makespan,
+        )
 
     def is_usable(self, state: State) -> bool:
         """Whether its best solution meets every lock, and lies within the calendars that the kernels know."""
-        return not state.scores[BEST]["overdue"] and state.scores[BEST]["makespan"] < self._horizon_of(state)
+        return not state.scores[BEST]["hard_violation"] and state.scores[BEST]["makespan"] < self._horizon_of(state)
 
     def offer(self, run: Run, state: State) -> Rank:
         cost, makespan = self.cost(state)
         rank = self.rank(state, cost, makespan)
         if self.is_usable(state) and rank < run.best.rank:
             run.offer(self.best_plan(state), makespan, cost, rank)
-        return (np.inf, *rank) if state.scores[BEST]["overdue"] else rank
+        return (np.inf, *rank) if state.scores[BEST]["hard_violation"] else rank
 
     def mean_changeovers(self, state: State) -> Array:
         """By machine, for each of its operations in the state's solution."""

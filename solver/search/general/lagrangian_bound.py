@@ -5,12 +5,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver.decode.time_buckets import Cells
+from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
 from solver.model.objectives import objective_value, objective_weights
 from solver.search.general import tuning
 from solver.search.general.factory import Factory
-from solver.search.general.job_costs import guides_for
+from solver.search.general.job_costs import job_costs_for
 from solver.search.general.kernels.lagrangian_bound import ROUTING, Instants, cheapest_costs
 from solver.search.general.prices import Prices
 from solver.search.general.time_buckets import calendars_of, worked_since
@@ -36,24 +36,24 @@ def prove_bound(run: Run, factory: Factory, generator: np.random.Generator) -> N
     prices, deadline = bounding_prices(run, factory, generator), run.share_used + share
     while run.going and prices.sweeps < tuning.BOUND_SWEEPS and run.share_used < deadline:
         prices.sweep(tuning.BOUND_STEP, tuning.BOUND_STEP_DECAY, tuning.CONGESTION, tuning.BOUND_CONGESTION_DECAY)
-    if (bound := bound_at(run, factory, prices.cells, prices.market.ledger["mean_base"], count)) is not None:
+    if (bound := bound_at(run, factory, prices.buckets, prices.multipliers.usage["mean_base"], count)) is not None:
         run.raise_bound(bound)
 
 
 def bounding_prices(run: Run, factory: Factory, generator: np.random.Generator) -> Prices:
     """With the true durations and costs, and none of the margins that guide well."""
-    prices = Prices(run, factory, tuning.BOUND_CELLS, generator)
-    guides, slope = guides_for(factory, run.best.makespan)
-    guides["tardy"], guides["overrun"] = factory.arrays.jobs["weight"] * factory.goal[0]["weighted_tardiness"], 0
-    prices.terms["pivot"], prices.memory = tuning.BOUND_PIVOT, tuning.BOUND_MEMORY
-    prices.open(guides, slope, factory.arrays.options["work"], 0)
+    prices = Prices(run, factory, tuning.BOUND_BUCKETS, generator)
+    job_costs, slope = job_costs_for(factory, run.best.makespan)
+    job_costs["tardy"], job_costs["overrun"] = factory.arrays.jobs["weight"] * factory.goal[0]["weighted_tardiness"], 0
+    prices.settings["pivot"], prices.memory = tuning.BOUND_PIVOT, tuning.BOUND_MEMORY
+    prices.open(job_costs, slope, factory.arrays.options["work"], 0)
     return prices
 
 
-def bound_at(run: Run, factory: Factory, cells: Cells, rates: Array, count: int) -> Fraction | None:
-    """The bound from a price a tick for each machine and cell, on about `count` instants. None if the run stops."""
+def bound_at(run: Run, factory: Factory, buckets: TimeBuckets, rates: Array, count: int) -> Fraction | None:
+    """The bound from a price a tick for each machine and bucket, on about `count` instants. None if the run stops."""
     arrays, empty_shop = factory.arrays, factory.empty_shop
-    instants = _priced_instants(factory, cells, rates, count)
+    instants = _priced_instants(factory, buckets, rates, count)
     routings = _routings(factory)
     costs, jobs = np.zeros(len(arrays.jobs)), np.arange(len(arrays.jobs))
     slices = math.ceil(len(arrays.options) * len(instants.times) / INSTANTS_PER_SLICE)
@@ -90,17 +90,17 @@ def _routings(factory: Factory) -> Array:
     return routings
 
 
-def _priced_instants(factory: Factory, cells: Cells, rates: Array, count: int) -> Instants:
+def _priced_instants(factory: Factory, buckets: TimeBuckets, rates: Array, count: int) -> Instants:
     now, grain = factory.instance.now, factory.empty_shop.grain
-    even = np.interp(np.linspace(0, cells.last, count), cells.samples, np.arange(len(cells.samples)))
-    offsets = even / cells.samples_per_tick
+    even = np.interp(np.linspace(0, buckets.last, count), buckets.samples, np.arange(len(buckets.samples)))
+    offsets = even / buckets.samples_per_tick
     # Nothing is lost to rounding where work ends on an instant, so instants keep to the step of the shop's own times.
     step = math.gcd(grain if grain > 1 else 0, *np.unique(factory.arrays.options["work"]).tolist()) or 1
     times = now + np.unique((offsets // step).astype(np.int64) * step)
     timelines, calendar_of = calendars_of(factory.instance)
     worked = np.array([worked_since(timeline, now, times) for timeline in timelines])
-    cell = np.minimum(np.searchsorted(cells.edges, times[1:]) - 1, cells.last - 1)
+    bucket = np.minimum(np.searchsorted(buckets.edges, times[1:]) - 1, buckets.last - 1)
     is_limited = ~factory.arrays.capacity.machines["is_unlimited"]
     paid = np.zeros((len(calendar_of), len(times)))
-    np.cumsum(np.maximum(rates * is_limited[:, None], 0)[:, cell] * np.diff(worked)[calendar_of], 1, out=paid[:, 1:])
+    np.cumsum(np.maximum(rates * is_limited[:, None], 0)[:, bucket] * np.diff(worked)[calendar_of], 1, out=paid[:, 1:])
     return Instants(times, worked, calendar_of, paid, factory.load_shares, np.zeros((2, len(times))))

@@ -24,7 +24,7 @@ def meet_locks(factory: Factory, draft: Callable[[], Plan]) -> tuple[State, list
         plan = draft()
         for haste in tuning.LOCK_HASTE:
             state = factory.loaded(plan, _hurried(factory, plan, haste))
-            if not state.scores[BEST]["overdue"]:
+            if not state.scores[BEST]["hard_violation"]:
                 return state, slipped
         missed = _missed_locks(factory, state)
         slipped += missed

@@ -1,4 +1,4 @@
-"""People and tools on the market. A *pool* is a set of them from which some need may choose.
+"""Pricing people and tools. A *pool* is a set of them from which some need may choose.
 
 A need is charged to its own pool and to every pool that contains it, so that a person with two skills counts only once.
 """
@@ -11,7 +11,7 @@ import numpy as np
 
 from solver.constraints.needs.staffing import FOR_ALL, FOR_RUN
 from solver.decode.shared import Shared
-from solver.decode.time_buckets import Cells
+from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
 from solver.model.resources import AMOUNT_SCALE
 from solver.model.timeline import Timeline
@@ -20,7 +20,7 @@ from solver.search.general.factory import Factory
 from solver.search.general.kernels.job_subproblem import CHARGE
 from solver.search.general.time_buckets import LEAST_OPEN, worked_since
 
-STEPS_PER_CELL = 8  # at which it is looked up whether anyone of a pool is there
+STEPS_PER_BUCKET = 8  # at which it is looked up whether anyone of a pool is there
 
 
 class Pools:
@@ -64,31 +64,31 @@ class Pools:
         count = max(1, len(self.members))
         keys, key = np.unique(np.repeat(option, sizes[self.set]) * count + pool, return_inverse=True)
         charges = np.zeros(len(keys), CHARGE)
-        charges["seller"] = len(self.instance.machines) + keys % count
+        charges["resource"] = len(self.instance.machines) + keys % count
         charges["amount"] = np.bincount(key, np.repeat(amount, sizes[self.set]), len(keys))
         return charges, np.bincount(keys // count, minlength=len(pace))
 
-    def offered(self, cells: Cells) -> Array:
-        """By resource and cell: its capacity times its working time."""
-        worked = _worked_between(cells.now, cells.edges.astype(np.int64))
+    def offered(self, buckets: TimeBuckets) -> Array:
+        """By resource and bucket: its capacity times its working time."""
+        worked = _worked_between(buckets.now, buckets.edges.astype(np.int64))
         crews = (each.crews for each in self.instance.resources)
         return np.array([sum(capacity / AMOUNT_SCALE * worked(line) for line, capacity in own) for own in crews])
 
-    def held_by_locks(self, cells: Cells) -> Array:
-        """By resource and cell."""
-        holdings, held = self.factory.locked.holdings, np.zeros((len(self.instance.resources), cells.last))
-        so_far = np.clip(cells.edges, holdings["start"][:, None], holdings["end"][:, None])
+    def held_by_locks(self, buckets: TimeBuckets) -> Array:
+        """By resource and bucket."""
+        holdings, held = self.factory.locked.holdings, np.zeros((len(self.instance.resources), buckets.last))
+        so_far = np.clip(buckets.edges, holdings["start"][:, None], holdings["end"][:, None])
         np.add.at(held, holdings["resource"], np.diff(so_far) * holdings["amount"][:, None] / AMOUNT_SCALE)
         return held
 
     def summed(self, by_resource: Array) -> Array:
         return np.array([by_resource[list(pool)].sum(axis=0) for pool in self.members])
 
-    def attended(self, cells: Cells) -> Cells:
-        """The cells with each machine open only as far as those whom its work needs are there."""
-        resources, options, last = self.instance.resources, self.factory.arrays.options, cells.last
-        times = np.interp(np.linspace(0, last, last * STEPS_PER_CELL + 1), np.arange(last + 1), cells.edges)
-        worked, open_time = _worked_between(cells.now, times.astype(np.int64)), cells.open.copy()
+    def attended(self, buckets: TimeBuckets) -> TimeBuckets:
+        """The buckets with each machine open only as far as those whom its work needs are there."""
+        resources, options, last = self.instance.resources, self.factory.arrays.options, buckets.last
+        times = np.interp(np.linspace(0, last, last * STEPS_PER_BUCKET + 1), np.arange(last + 1), buckets.edges)
+        worked, open_time = _worked_between(buckets.now, times.astype(np.int64)), buckets.open.copy()
         wanted = collections.defaultdict[int, collections.Counter[int]](collections.Counter)
         work = (self.length * options["work"][self.option]).tolist()
         for machine, at, length in zip(options["machine"][self.option].tolist(), self.set.tolist(), work, strict=True):
@@ -100,9 +100,9 @@ class Pools:
             own, limiting = worked(self.instance.machines[machine].timeline), lengths.keys() & present.keys()
             whole = max(1, total[machine], sum(lengths[at] for at in limiting))
             lost = sum((np.maximum(0, own - present[at]) * (lengths[at] / whole) for at in limiting), 0 * own)
-            open_time[machine, :last] -= lost.reshape(last, STEPS_PER_CELL).sum(axis=1)
-        open_time[:, :last] = np.maximum(open_time[:, :last], LEAST_OPEN * max(cells.open[:, :last].mean(), 1))
-        return cells._replace(open=open_time)
+            open_time[machine, :last] -= lost.reshape(last, STEPS_PER_BUCKET).sum(axis=1)
+        open_time[:, :last] = np.maximum(open_time[:, :last], LEAST_OPEN * max(buckets.open[:, :last].mean(), 1))
+        return buckets._replace(open=open_time)
 
 
 def _worked_between(now: int, times: Array) -> Callable[[Timeline | None], Array]:

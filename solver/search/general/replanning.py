@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.decode import solution
-from solver.decode.disturbance import NEW, SOURCE
+from solver.decode.disturbance import BASELINE, NEW
 from solver.decode.state import State
 from solver.jit.compiler import NEVER, Array
 from solver.model.instance import MISSING, Plan
@@ -22,22 +22,24 @@ class Replanner:
         self.is_old = np.zeros(factory.arrays.size, np.bool_)  # and still possible on its machine
         self.is_old[options["operation"][options["machine"] == old.machine[options["operation"]]]] = True
         factory.make_room(min(int(old.end.max()), factory.horizon - 1))
-        factory.sources, factory.stability = self._sources(), warm.stability
+        factory.baselines, factory.stability = self._baselines(), warm.stability
         factory.goal["is_replanning"] = True
         if warm.stability == BALANCED:
-            scale = min(1, factory.arrays.size / tuning.UPSET_SIZE) ** 0.5
-            factory.goal["upset"] = scale * tuning.UPSET_PRICE * factory.cost_of_typical_delay
+            scale = min(1, factory.arrays.size / tuning.DISTURBANCE_SIZE) ** 0.5
+            factory.goal["disturbance"] = scale * tuning.DISTURBANCE_PRICE * factory.cost_of_typical_delay
 
-    def _sources(self) -> Array:
+    def _baselines(self) -> Array:
         factory, old = self.factory, self.warm.plan
-        sources = np.zeros(factory.arrays.size, SOURCE)
-        sources["unit"], sources["start"] = np.where(self.is_old, factory.units_of(old), NEW), old.start
-        sources["mode"] = old.modes
-        order = factory.order_of(old, self.is_old)  # as a repair lists a load's members, or they would count as upset
-        sources["turn"][order[np.argsort(sources["unit"][order], kind="stable")]] = np.arange(1, len(sources) + 1)
-        lead_time = np.maximum(0, old.start - factory.instance.now) / (tuning.UPSET_FADING * factory.typical_work)
-        sources["weight"] = 1 + tuning.IMMINENT_UPSET * np.exp(-lead_time)
-        return sources
+        baselines = np.zeros(factory.arrays.size, BASELINE)
+        baselines["unit"], baselines["start"] = np.where(self.is_old, factory.units_of(old), NEW), old.start
+        baselines["mode"] = old.modes
+        order = factory.order_of(
+            old, self.is_old
+        )  # as a repair lists a load's members, or they would count as disturbed
+        baselines["turn"][order[np.argsort(baselines["unit"][order], kind="stable")]] = np.arange(1, len(baselines) + 1)
+        lead_time = np.maximum(0, old.start - factory.instance.now) / (tuning.DISTURBANCE_FADING * factory.typical_work)
+        baselines["weight"] = 1 + tuning.IMMINENT_DISTURBANCE * np.exp(-lead_time)
+        return baselines
 
     def freeze(self) -> list[str]:
         """Locks the frozen work, which slips only as far as it must. Returns warnings."""
@@ -68,7 +70,7 @@ class Replanner:
         factory, order = self.factory, self.with_new_work(0)[1]
         while True:
             state, is_frozen[:] = factory.new_state(np.random.default_rng(0)), False
-            factory.wish_for(state, self.warm.plan, keep_times=True)
+            factory.keep_preferences(state, self.warm.plan, keep_times=True)
             stability.place_frozen(factory.arrays, state, order, until, is_frozen)
             solution.keep_as_best(factory.arrays, state)
             if not factory.make_room_for(state):

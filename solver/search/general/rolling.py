@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.decode.cost_to_go import EDGE, STEP, Outlook
+from solver.decode.cost_to_go import EDGE, STEP, CostToGo
 from solver.decode.scores import CURRENT
 from solver.decode.solution import extend, keep_as_best
 from solver.decode.state import State
@@ -34,16 +34,16 @@ class RollingWindow:
         self.width = int(max(tuning.MIN_WINDOW, depth * self.factory.busy_at_once))
         self.candidates = int(tuning.CANDIDATES * self.width)
         self.stride = max(1, int(commit_share * self.width))
-        cells = prices.cells
-        self.outlook = Outlook(
-            cells=cells,
-            guides=prices.routes.guides,
-            rates=np.zeros_like(prices.market.rates),
-            edges=np.zeros(len(cells.open), EDGE),
+        buckets = prices.buckets
+        self.cost_to_go = CostToGo(
+            buckets=buckets,
+            job_costs=prices.subproblems.job_costs,
+            rates=np.zeros_like(prices.multipliers.rates),
+            edges=np.zeros(len(buckets.open), EDGE),
             steps=np.zeros(self.arrays.size, STEP),
-            rows=np.zeros((min(self.candidates, self.arrays.size) + 1, cells.open.shape[1]), np.float32),
+            rows=np.zeros((min(self.candidates, self.arrays.size) + 1, buckets.open.shape[1]), np.float32),
         )
-        self.hot = float(prices.terms["unit_price"] * self.factory.typical_work)
+        self.hot = float(prices.settings["unit_price"] * self.factory.typical_work)
         self.share_per_move = 1 / self.lead.affordable(self.factory.seconds_per_window_move)  # measured from here on
         self.heat = tuning.HOT
         self.copied_to = 0  # the team agrees on the list up to this position
@@ -52,14 +52,14 @@ class RollingWindow:
         """Makes one pass within this share of the budget, and leaves its plan as the lead's best."""
         run, arrays, state, window, prices = self.run, self.arrays, self.state, self.window, self.prices
         ends_at, unit_free = run.share_used + share, np.zeros(len(arrays.units))
-        self.outlook, self.copied_to = self.outlook._replace(guides=prices.routes.guides), 0
+        self.cost_to_go, self.copied_to = self.cost_to_go._replace(job_costs=prices.subproblems.job_costs), 0
         self._prepare([*(own.state for own in self.team), self.preview])
         window["first"] = kept = committed = 0
         repricing_credit, previews, may_preview_at, is_last = 0.0, 1, 0.0, False
         while run.going and not is_last:
             self._extend(state, kept, self.first + committed + self.candidates)
-            sort_window(arrays, state, self.outlook, BY_START)
-            windows.commit(arrays, state, prices.market, prices.routes, unit_free, committed)
+            sort_window(arrays, state, self.cost_to_go, BY_START)
+            windows.commit(arrays, state, prices.multipliers, prices.subproblems, unit_free, committed)
 
             left = arrays.size - self.first
             is_last = left <= self.candidates
@@ -69,7 +69,7 @@ class RollingWindow:
                 repricing_credit = self._reprice(repricing_credit + tuning.REPRICING_SHARE * allowance)
             starts = state.times["start"][state.order[self.first : window["stop"]]]
             until = NEVER if is_last else int(np.partition(starts, self.width)[self.width]) + 1
-            windows.look_ahead(arrays, state, prices.market, prices.routes, self.outlook, until)
+            windows.look_ahead(arrays, state, prices.multipliers, prices.subproblems, self.cost_to_go, until)
             self._anneal((1 - tuning.REPRICING_SHARE) * allowance)
 
             kept, committed = int(window["stop"]), self.stride
@@ -107,7 +107,7 @@ class RollingWindow:
 
     def _anneal(self, share: float) -> None:
         run, arrays, began = self.run, self.arrays, self.run.share_used
-        sort_window(arrays, self.state, self.outlook, BY_START)
+        sort_window(arrays, self.state, self.cost_to_go, BY_START)
         moves = max(self.stride, int(share / self.share_per_move))
         steered = 1 + int(tuning.STEERED_SHARE * moves)
         for own in self.team:
@@ -124,21 +124,23 @@ class RollingWindow:
             best = min(self.team, key=self._energy)
         if best is not self.lead:
             windows.copy_window(arrays, best.state, self.state, self.first)
-        sort_window(arrays, self.state, self.outlook, BY_START)
+        sort_window(arrays, self.state, self.cost_to_go, BY_START)
         self._close()
         self.hot = float(best.thermostat["steered_to"])
         self.share_per_move += ((run.share_used - began) / moves - self.share_per_move) / 2
 
     def _anneal_copy(self, own: SearchThread, moves: int) -> None:
         def step(most: int) -> int:
-            return annealing.anneal(self.arrays, own.state, self.outlook, own.move, own.walk, most)
+            return annealing.anneal(self.arrays, own.state, self.cost_to_go, own.move, own.annealer, most)
 
         while moves and self.run.going:
             moves -= self.run.spend(step, moves)
 
     def _energy(self, own: SearchThread) -> float:
         score, goal = own.state.scores[CURRENT], self.factory.goal[0]
-        return float(score["outlook"] + goal["changeover_time"] * score["setups"] + goal["upset"] * score["upset"])
+        return float(
+            score["cost_to_go"] + goal["changeover_time"] * score["setups"] + goal["disturbance"] * score["disturbance"]
+        )
 
     def _complete(self, state: State, kept: int) -> None:
         """Dispatches the rest, so that there is a better plan to poll while the pass is under way."""
@@ -157,7 +159,7 @@ class SteadyWindow(RollingWindow):
         self.order, self.units = self.factory.order_of(plan), self.factory.units_of(plan)
         self.state.nodes["not_before"], self.heat, self.modes = self.arrays.now, tuning.STEADY_HOT, plan.modes
         # A delay that outlasts a plan's slack grows with every night that it crosses, so catching up is worth a lot.
-        steps, slope = self.outlook.steps, self.prices.terms["unit_price"] / tuning.UNIT_PRICE
+        steps, slope = self.cost_to_go.steps, self.prices.settings["unit_price"] / tuning.UNIT_PRICE
         steps["latest"], steps["behind"] = self.factory.latest_starts, tuning.BEHIND * slope
         super().roll(share)
 
@@ -171,4 +173,4 @@ class SteadyWindow(RollingWindow):
     def _close(self) -> None:
         """What was left out stays in the list, since a move may have paid for its place."""
         self.window["until"], self.window["is_priced"] = NEVER, False
-        sort_window(self.arrays, self.state, self.outlook, BY_START)
+        sort_window(self.arrays, self.state, self.cost_to_go, BY_START)

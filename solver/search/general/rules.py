@@ -134,7 +134,7 @@ def dispatch_by_prices(own: SearchThread, priorities: Priorities, trials: int) -
         "changeover": tuning.CHANGEOVER_PENALTY * weight,
         "delay": tuning.DELAY_PENALTY * weight**0.5,
         "slowness": tuning.SLOWNESS_PENALTY,
-        "liking": tuning.LIKING * own.factory.typical_work,
+        "preference": tuning.PREFERENCE * own.factory.typical_work,
         "tolerance": tuning.TOLERANCE,
         "patience": tuning.PATIENCE * (weight - 1),
     }

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from solver.decode.delta_evaluation import new_move
 from solver.decode.scores import BEST, MAKESPAN, OBJECTIVE
 from solver.jit.compiler import NEVER
-from solver.search.general.factory import NO_OUTLOOK, Factory
+from solver.search.general.factory import NO_COST_TO_GO, Factory
 from solver.search.general.kernels import annealing, tabu
 from solver.search.general.kernels.dispatch import new_queues
 from solver.search.run import Run
@@ -21,9 +21,9 @@ class SearchThread:
         self.run, self.factory, self.generator = run, factory, run.generator()
         arrays = factory.arrays
         self.state, self.queues = factory.new_state(self.generator), new_queues(arrays)
-        self.move, self.walk = new_move(self.state), annealing.new_walk(arrays.size)
-        self.memory, self.reach = tabu.new_memory(arrays), reinsertion.new_reach(arrays)
-        self.thermostat = self.walk.thermostat[0]
+        self.move, self.annealer = new_move(self.state), annealing.new_annealer(arrays.size)
+        self.memory, self.longest_paths = tabu.new_memory(arrays), reinsertion.new_longest_paths(arrays)
+        self.thermostat = self.annealer.thermostat[0]
         self.thermostat["temperature"] = FIRST_TEMPERATURE * factory.typical_work
 
     def affordable(self, seconds_each: float) -> float:
@@ -37,12 +37,12 @@ class SearchThread:
         """Lowers the acceptance over this many moves, or over this share of the budget if that ends sooner."""
         run, arrays, made, began = self.run, self.factory.arrays, 0, self.run.share_used
         share = max(1e-9, min(share, 1 - began))
-        self.state.goal["focus"], self.walk.trail["uses_left"], self.thermostat["steered"] = focus, 0, NEVER
+        self.state.goal["focus"], self.annealer.path_state["uses_left"], self.thermostat["steered"] = focus, 0, NEVER
         slice_moves = 1 + int(min(moves, share * self.affordable(self.factory.seconds_per_move)) / COOLING_STEPS)
         while run.going and (progress := max(made / moves, (run.share_used - began) / share)) < 1:
             self.thermostat["acceptance"] = hot * (cold / hot) ** progress
             made += self._slice(
-                lambda most: annealing.anneal(arrays, self.state, NO_OUTLOOK, self.move, self.walk, most),
+                lambda most: annealing.anneal(arrays, self.state, NO_COST_TO_GO, self.move, self.annealer, most),
                 slice_moves,
             )
         self.state.goal["focus"] = OBJECTIVE
@@ -51,12 +51,12 @@ class SearchThread:
         """Until `patience` moves have brought nothing better."""
         is_proved = self.factory.cost(self.state)[0] <= self.run.lower_bound
         self.state.goal["focus"] = MAKESPAN if is_proved and not self.state.goal[0]["is_replanning"] else OBJECTIVE
-        spaces = self.factory.arrays, self.state, NO_OUTLOOK, self.move, self.walk, self.memory
+        spaces = self.factory.arrays, self.state, NO_COST_TO_GO, self.move, self.annealer, self.memory
         self._until_stuck(lambda most: tabu.search(*spaces, most), patience, tenure)
 
     def reinsert(self, patience: int, tenure: int) -> None:
         """The same for a factory that `suits_reinsertion`."""
-        spaces = self.factory.arrays, self.state, self.memory, self.reach
+        spaces = self.factory.arrays, self.state, self.memory, self.longest_paths
         self._until_stuck(lambda most: reinsertion.search(*spaces, most), patience, tenure)
 
     def _until_stuck(self, search: Callable[[int], int], patience: int, tenure: int) -> None:

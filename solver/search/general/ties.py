@@ -5,7 +5,7 @@ import collections
 import numpy as np
 
 from solver.decode import solution
-from solver.decode.scores import BEST, CHANGEOVERS, FLOW, MAKESPAN, TARDINESS, UPSET
+from solver.decode.scores import BEST, CHANGEOVERS, DISTURBANCE, FLOW, MAKESPAN, TARDINESS
 from solver.decode.state import State
 from solver.jit.compiler import NEVER
 from solver.model.instance import Plan
@@ -28,7 +28,9 @@ def settle_ties(run: Run, factory: Factory, plan: Plan) -> State:
     factory.load(own.state, plan, keep_times=True)
     # In a replan only the new work is worth improving, and only once the old is back in its place.
     criteria = (
-        {UPSET: "upset", **({FLOW: "flow"} if len(factory.favoured) else {})} if is_replanning else LESSER_CRITERIA
+        {DISTURBANCE: "disturbance", **({FLOW: "flow"} if len(factory.favoured) else {})}
+        if is_replanning
+        else LESSER_CRITERIA
     )
     wanted = [focus for focus, field in criteria.items() if own.state.scores[BEST][field]]
     for left, focus in zip(range(len(wanted), 0, -1), wanted, strict=True):
@@ -66,17 +68,17 @@ def _restore_starts(factory: Factory, state: State) -> None:
 
 def _restore_starts_in_groups(factory: Factory, state: State) -> None:
     """Where work shares people, one that waits may delay any other. So the whole plan is timed for each group tried."""
-    plan, sources, cost = factory.best_plan(state), factory.sources, factory.cost(state)[0]
-    is_early = (sources["unit"] == state.best["unit"]) & (plan.start < sources["start"])
+    plan, baselines, cost = factory.best_plan(state), factory.baselines, factory.cost(state)[0]
+    is_early = (baselines["unit"] == state.best["unit"]) & (plan.start < baselines["start"])
     early = np.flatnonzero(is_early)
-    groups = collections.deque([early[np.argsort(-sources["start"][early])]])
+    groups = collections.deque([early[np.argsort(-baselines["start"][early])]])
     for _ in range(max(tuning.LEAST_RESTORING_TRIALS, tuning.RESTORING_EFFORT // factory.arrays.size)):
         if not groups or not len(group := groups.popleft()):
             break
         start = plan.start.copy()
-        start[group] = np.maximum(start[group], sources["start"][group])
+        start[group] = np.maximum(start[group], baselines["start"][group])
         factory.load(state, plan._replace(start=start), keep_times=True)
-        in_place, was_in_place = ((each == sources["start"]).sum() for each in (state.best["start"], plan.start))
+        in_place, was_in_place = ((each == baselines["start"]).sum() for each in (state.best["start"], plan.start))
         if in_place > was_in_place and factory.is_usable(state) and factory.cost(state)[0] <= cost:
             plan = factory.best_plan(state)
         elif len(group) > 1:

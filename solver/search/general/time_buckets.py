@@ -1,20 +1,22 @@
-"""Cutting the time up to a horizon into cells of equal capacity, and what work takes in them."""
+"""Cutting the time up to a horizon into buckets of equal capacity, and what work takes in them."""
 
 import collections
 import math
 
 import numpy as np
 
-from solver.decode.time_buckets import Cells
+from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
 from solver.jit.lanes import WIDTH
 from solver.model.instance import Instance
 from solver.model.timeline import Timeline
 from solver.search.general import tuning
 
-PADDING = 2 * WIDTH  # columns after the last cell, since lanes are read past the end of a row
-LEAST_OPEN = 1e-4  # of a mean cell; a closed cell keeps this much, so that working time can be turned back into cells
-LEVELS_PER_DOUBLING, SHORTEST_LEVEL = 3, 1 / 64  # of a mean cell
+PADDING = 2 * WIDTH  # columns after the last bucket, since lanes are read past the end of a row
+LEAST_OPEN = (
+    1e-4  # of a mean bucket; a closed bucket keeps this much, so that working time can be turned back into buckets
+)
+LEVELS_PER_DOUBLING, SHORTEST_LEVEL = 3, 1 / 64  # of a mean bucket
 
 
 def worked_since(timeline: Timeline | None, since: int, times: Array) -> Array:
@@ -31,7 +33,7 @@ def calendars_of(instance: Instance) -> tuple[list[Timeline | None], Array]:
     return list(numbers), np.array(calendar_of)
 
 
-def cut_into_cells(instance: Instance, horizon: int, count: int) -> Cells:
+def cut_into_buckets(instance: Instance, horizon: int, count: int) -> TimeBuckets:
     """`count` edges, which must be a multiple of the lanes' width, lie from `now` to the horizon."""
     now, last = instance.now, count - 1
     span = max(horizon - now, tuning.TIME_SAMPLES)
@@ -46,18 +48,20 @@ def cut_into_cells(instance: Instance, horizon: int, count: int) -> Cells:
     worked = np.diff([worked_since(timeline, now, edges.astype(np.int64)) for timeline in timelines])
     open_time = np.zeros((len(timelines), count + PADDING), np.float32)
     open_time[:, :last] = np.maximum(worked, LEAST_OPEN * max(worked.mean(), 1))
-    return Cells(last, now, tuning.TIME_SAMPLES / span, samples, edges, open_time[calendar_of])
+    return TimeBuckets(last, now, tuning.TIME_SAMPLES / span, samples, edges, open_time[calendar_of])
 
 
-class Reach:
-    """How many cells work takes from each cell on: a row for each calendar and each of a ladder of durations."""
+class BucketSpans:
+    """How many buckets work takes from each bucket on: a row for each calendar and each of a ladder of durations."""
 
-    def __init__(self, cells: Cells) -> None:
-        open_time, self.calendar_of = np.unique(cells.open[:, : cells.last].astype(float), axis=0, return_inverse=True)
+    def __init__(self, buckets: TimeBuckets) -> None:
+        open_time, self.calendar_of = np.unique(
+            buckets.open[:, : buckets.last].astype(float), axis=0, return_inverse=True
+        )
         shortest, longest = SHORTEST_LEVEL * open_time.mean(), open_time.sum(axis=1).max()
         ladder = np.geomspace(shortest, longest, math.ceil(LEVELS_PER_DOUBLING * math.log2(longest / shortest)))
         self.levels = np.concatenate(([0], ladder))
-        edges = np.arange(cells.last + 1)
+        edges = np.arange(buckets.last + 1)
         rows = []
         for own in open_time:
             worked = np.concatenate(([0], np.cumsum(own)))

@@ -19,26 +19,26 @@ RULE_TRIALS, OPERATIONS_PER_TRIAL = 30, 10  # where no prices follow; a small sh
 VARIED_SHARE, VARIATION = 0.4, 0.8  # of a rule's settings, and the spread of their logarithms
 CAMPAIGN_TRIALS = 8  # orders of the families
 
-# Cells (cells.py). Their number must be a multiple of 16. From 64 to 192, the plans were equally good.
-CELLS = 128
+# Time buckets (time_buckets.py). Their number must be a multiple of 16. From 64 to 192, the plans were equally good.
+BUCKETS = 128
 HORIZON_MARGIN = 1.15  # times the best plan's length, so that work can be priced out to later than that plan has it
 TIME_SAMPLES = 4096  # for turning a time into a point; enough to tell a night from a shift over some months
 CLOSED_SHARE = 0.01  # closed time keeps this much weight, so that time never stands still
 
-# Guides (guides.py). A *slope* is what a tick of a typical job's delay costs.
+# Job costs (job_costs.py). A *slope* is what a tick of a typical job's delay costs.
 FLOW_TIE = 2e-4  # of the slope; where nothing is late, sooner is still slightly better
-LATE_LEAN = 0.1  # of a late job's cost, over the length of the plan; it leads a job back towards its due date
+LATENESS_SLOPE = 0.1  # of a late job's cost, over the length of the plan; it leads a job back towards its due date
 OVERRUN_FROM, OVERRUN_JOBS = 0.8, 0.15  # the makespan is borne by this last share of the jobs, from this share of it
-OVERDUE_SLOPE = 50  # a lock must be met, whatever it costs other jobs
+HARD_VIOLATION_SLOPE = 50  # a lock must be met, whatever it costs other jobs
 
 # Prices (prices.py).
 FIRST_SWEEPS = 120  # prices start at zero and grow by a factor, so they need this many to reach their level
 LATER_SWEEPS = 20  # a further pass starts from the last one's prices
 PRICING_SHARE = 0.12  # of the budget at most, which binds only in large shops
 UNIT_PRICE = 0.5  # slopes; added to a price before it is scaled, so that it can rise from zero
-CONGESTION = 0.3  # without it, all jobs flee a dear cell at once and prices oscillate
+CONGESTION = 0.3  # without it, all jobs flee a dear bucket at once and prices oscillate
 PIVOT = 0.25  # the use from which congestion adds to a price, since queues form long before a machine is full
-OUTLOOK_CONGESTION = 0.1  # a window sees less of it, because its own queues are exact
+WINDOW_CONGESTION = 0.1  # a window sees less of it, because its own queues are exact
 FLOOR = 0.02  # slopes; even spare time has a price, so that a window does work early and on quick machines
 FIRST_STEP, STEP_DECAY = 0.25, 0.4  # steps above the congestion overshoot
 STEADY_SWEEPS = 100  # steps stop shrinking here, so that prices can follow the windows' decisions
@@ -46,16 +46,16 @@ LEAST_PACE = 0.25  # of overlapping work; less would crowd its whole use of the 
 MOST_POOLS = 200  # of people and tools, the busiest first; each costs as much to price as a machine
 POOL_USE = 0.85  # of a pool's time; the rest falls into gaps that are too short for any work
 POOL_GAIN = 6  # times a machine's step; work cannot go elsewhere, so a small excess calls for a high price
-LEAST_POOL = 0.2  # of a pool's mean capacity, kept in a cell where it is off duty, since work passes through that
+LEAST_POOL = 0.2  # of a pool's mean capacity, kept in a bucket where it is off duty, since work passes through that
 MEMORY = 0.25  # the newest sweep's weight in the running means
 WORK_MARGIN = 1.02  # no plan keeps a machine busy all the time
 CHANGEOVER_SHARE = 0.7  # of the mean changeover in the best plan so far, since a pass groups families better
 WAIT = 0.05  # typical operations between two steps; more makes jobs that can still be saved look lost
-NEAR_CELLS = 20  # an hour's worth is reported as the mean price over this first sixth of the horizon
+NEAR_BUCKETS = 20  # an hour's worth is reported as the mean price over this first sixth of the horizon
 
 # Dispatching by prices (rules.py): ticks of priority for a tick of each, and where a short search of them starts.
 CHANGEOVER_PENALTY, DELAY_PENALTY, SLOWNESS_PENALTY = 15, 3, 5
-LIKING = 1.0  # typical operations, for the machine that the job has always booked
+PREFERENCE = 1.0  # typical operations, for the machine that the job has always booked
 TOLERANCE = 0.5  # a machine that is slower by more than this share is left to the annealing
 POLICY_TRIALS = 10
 PATIENCE = 1.5  # changeovers for each time more that one counts; so long work waits for a machine that is set for it
@@ -77,9 +77,9 @@ PREVIEW_SHARE = 0.1  # of a pass's time at most; in a plant of 20,000 operations
 QUICK_PASS_MOVES, QUICK_PASS_SHARE = 150, 0.05  # a first pass, made if it takes no more than this share
 PASS_MOVES, PASSES_EXPONENT = 3000, 0.6  # for each operation; a longer budget buys both more and longer passes
 
-# The bound (price_bound.py). Small, shrinking congestion and a long memory bound better than what guides best.
+# The bound (lagrangian_bound.py). Small, shrinking congestion and a long memory bound better than what guides best.
 BOUND_SHARE = 0.12  # of one thread's budget
-BOUND_CELLS, BOUND_SWEEPS = 96, 600
+BOUND_BUCKETS, BOUND_SWEEPS = 96, 600
 BOUND_STEP, BOUND_STEP_DECAY, BOUND_CONGESTION_DECAY = 0.5, 0.6, 0.4
 BOUND_PIVOT, BOUND_MEMORY = 0.8, 0.1
 SECONDS_PER_INSTANT = 3e-9  # for each option
@@ -127,9 +127,12 @@ TIE_HOT, TIE_COLD = 0.05, 0.003
 MAX_TIE_SIZE = 50_000  # operations; in a larger shop, loading the plan would take most of that share
 
 # Replanning (replanning.py, mid_route.py).
-UPSET_PRICE = 2  # under `balanced`, moving an operation must gain as much as delaying a job by so many operations
-UPSET_SIZE = 2000  # operations; in a smaller shop the price falls with their root, as the gains to be had do
-IMMINENT_UPSET, UPSET_FADING = 3, 20  # work that starts now counts this much more, fading over so many operations
+DISTURBANCE_PRICE = 2  # under `balanced`, moving an operation must gain as much as delaying a job by so many operations
+DISTURBANCE_SIZE = 2000  # operations; in a smaller shop the price falls with their root, as the gains to be had do
+IMMINENT_DISTURBANCE, DISTURBANCE_FADING = (
+    3,
+    20,
+)  # work that starts now counts this much more, fading over so many operations
 NEW_WORK_PATIENCE = (0, 0.25, 0.5, 0.75, 1)  # shares of its slack for which a new job waits, in the first repairs
 FEW_NEW_OPERATIONS, MOVES_PER_NEW_OPERATION = 200, 3000  # under `frozen`; more new work gets the whole search
 LOCK_HASTE = (0, 1, 4, 16, 1e9)  # typical operations; the mildest that meets the locks disturbs the least

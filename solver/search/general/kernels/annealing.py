@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.decode.cost_to_go import Outlook
+from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, evaluate, keep, undo
 from solver.decode.placement import FactoryArrays
 from solver.decode.scores import (
@@ -28,7 +28,7 @@ from solver.search.general.kernels.sorting import QUARTERS, sort_window
 EFFORT_PER_SLICE = 300_000  # operations retimed, which takes about 10 ms
 MOVES_PER_SORT = 4  # for each operation in the window; sorting then takes about a twentieth of the time
 STEERING = 0.02  # how fast the temperature follows the acceptance
-LEAN = 0.5  # of a late job's weight: the most that being nearly on time counts for
+LATENESS_TIEBREAK = 0.5  # of a late job's weight: the most that being nearly on time counts for
 TIE_WEIGHT = 1e-3  # of the makespan, against a cost in the same unit
 
 # For its next `steered` moves, the temperature steers itself so that the share `acceptance` of worsening moves is
@@ -36,20 +36,22 @@ TIE_WEIGHT = 1e-3  # of the makespan, against a cost in the same unit
 THERMOSTAT = record("steered unsorted", reals="temperature acceptance steered_to cooling")
 
 
-class Walk(NamedTuple):
+class Annealer(NamedTuple):
     thermostat: Array
     path: Array
-    trail: Array
+    path_state: Array
 
 
-def new_walk(size: int) -> Walk:
-    return Walk(np.zeros(2, THERMOSTAT), np.zeros(size, np.int64), np.zeros(3, PATH))  # padded to a cache line
+def new_annealer(size: int) -> Annealer:
+    return Annealer(np.zeros(2, THERMOSTAT), np.zeros(size, np.int64), np.zeros(3, PATH))  # padded to a cache line
 
 
 @kernel
-def anneal(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move, walk: Walk, iterations: int) -> int:
+def anneal(
+    arrays: FactoryArrays, state: State, cost_to_go: CostToGo, move: Move, annealer: Annealer, iterations: int
+) -> int:
     """Returns the moves made, which are fewer than asked once a slice is used up. Only the whole shop keeps a best."""
-    thermostat, window, goal, scores = walk.thermostat[0], state.window[0], state.goal[0], state.scores
+    thermostat, window, goal, scores = annealer.thermostat[0], state.window[0], state.goal[0], state.scores
     made, is_unsaved, last_effort = 0, False, move.tally[0].effort + EFFORT_PER_SLICE
     while made < iterations and move.tally[0].effort < last_effort:
         made += 1
@@ -59,12 +61,12 @@ def anneal(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move, wa
             if is_unsaved and state.sharing is not None:  # tidying the loads may change the plan
                 save_best(arrays, state)
                 is_unsaved = False
-            sort_window(arrays, state, outlook, below(state.random, signed(QUARTERS + 1)))
+            sort_window(arrays, state, cost_to_go, below(state.random, signed(QUARTERS + 1)))
             if not window.is_priced:
                 score_afresh(arrays, state)
         rise = np.inf
-        if draw_move(arrays, state, outlook, move, walk.path, walk.trail[0]):
-            evaluate(arrays, state, outlook, move)
+        if draw_move(arrays, state, cost_to_go, move, annealer.path, annealer.path_state[0]):
+            evaluate(arrays, state, cost_to_go, move)
             rise = rise_of(state)
         is_taken = _accepts(thermostat, state.random, rise)
         standing = 0
@@ -91,15 +93,19 @@ def rise_of(state: State) -> float:
     """What the move that is being tried adds to the energy."""
     new, old, goal = state.scores[CURRENT], state.scores[BEFORE], state.goal[0]
     if state.window[0].is_priced:
-        exact = goal.changeover_time * (new.setups - old.setups) + goal.upset * (new.upset - old.upset)
-        return new.outlook - old.outlook + exact
+        exact = goal.changeover_time * (new.setups - old.setups) + goal.disturbance * (
+            new.disturbance - old.disturbance
+        )
+        return new.cost_to_go - old.cost_to_go + exact
     standing = compare(new, old, goal, goal.focus)
     if standing:
         return np.inf if standing > 0 else -np.inf
     rise = value_of(new, goal, goal.focus) - value_of(old, goal, goal.focus)
     if goal.focus == OBJECTIVE:
         per_tick = goal.weighted_tardiness + goal.flow_time + goal.changeover_time
-        rise += LEAN * goal.late_jobs * (new.lean - old.lean) + TIE_WEIGHT * per_tick * (new.makespan - old.makespan)
+        rise += LATENESS_TIEBREAK * goal.late_jobs * (
+            new.lateness_tiebreak - old.lateness_tiebreak
+        ) + TIE_WEIGHT * per_tick * (new.makespan - old.makespan)
     return rise
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from solver.constraints.precedence.place import ready_time
 from solver.decode.booking_stack import Sharing
 from solver.decode.placement import FactoryArrays, Slot, changeover, place
-from solver.decode.shared_placement import Wish, place_shared
+from solver.decode.shared_placement import PlacementRequest, place_shared
 from solver.decode.state import UNLISTED, State, append, retime_fully, slot_of, truncate
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, signed, unsigned
 from solver.jit.heap import ITEM, KEY, new_heap, pop, push
@@ -22,11 +22,11 @@ NOBODY = -1
 STAFF_HESITATION, URGENCY_SCALE = 0.05, 10
 LONGEST_COMPANION = 2  # times its own work: how long an operation stays in an oven so that another can come along
 
-# What a tick of changeover, of delay and of slowness counts against an operation, and what its `liking` for a machine
-# counts for it. A machine that is slower than the fastest by more than the share `tolerance` is not considered.
+# What a tick of changeover, of delay and of slowness counts against an operation, and what its `preference` for a
+# machine counts for it. A machine that is slower than the fastest by more than the share `tolerance` is not considered.
 # Work waits up to `patience` times a changeover for a machine that needs none.
 POLICY = record(
-    flags="by_arrival due_is_floor", reals="changeover delay slowness liking tolerance patience typical_work"
+    flags="by_arrival due_is_floor", reals="changeover delay slowness preference tolerance patience typical_work"
 )
 TASK = record("ready", reals="due bias")
 STATION = record("first_waiting waiting first_idle")
@@ -39,7 +39,7 @@ class Priorities(NamedTuple):
     policy: Array
     due: Array
     bias: Array
-    liking: Array  # by option
+    preference: Array  # by option
     released: Array  # by operation: when the material that is set aside for it is there
 
 
@@ -89,7 +89,7 @@ def dispatch(
             option, unit = arrays.operations[subject].first_option, nodes[subject].unit
         else:
             unit, server, station = subject, queues.servers[subject], queues.stations[arrays.units[subject].machine]
-            option, begins = _choose(arrays, state, queues, priorities.liking, policy, unit, now)
+            option, begins = _choose(arrays, state, queues, priorities.preference, policy, unit, now)
             if option == NOBODY and server.is_loading:
                 server.is_loading, free = False, times[nodes[arrays.size + unit].previous].end
                 pending = _schedule(queues, pending, max(now, free), signed(UNIT_CHOOSES), unit)
@@ -104,7 +104,7 @@ def dispatch(
                 continue
         operation = arrays.options[option].operation
         append(arrays, state, operation, option, unit)
-        nodes[operation].not_before, nodes[operation].liked = priorities.released[operation], 0
+        nodes[operation].not_before, nodes[operation].preferred_people = priorities.released[operation], 0
         retime_fully(arrays, state, operation)
         if kind == UNIT_CHOOSES:
             is_loading = queues.servers[unit].is_loading = _is_in_load(times, state.sharing, operation)
@@ -182,7 +182,7 @@ def _arrive(
 
 @helper
 def _choose(
-    arrays: FactoryArrays, state: State, queues: Queues, liking: Array, policy: Row, unit: int, now: int
+    arrays: FactoryArrays, state: State, queues: Queues, preference: Array, policy: Row, unit: int, now: int
 ) -> tuple[int, int]:
     """The option to take, if any, and when its changeover would begin at the latest."""
     station, waiting = queues.stations[arrays.units[unit].machine], queues.waiting
@@ -199,7 +199,7 @@ def _choose(
         task, slower = queues.tasks[unsigned(option.operation)], option.work
         slower -= arrays.operations[unsigned(option.operation)].fastest
         score = (max(task.due, now) if policy.due_is_floor else task.due) + task.bias
-        score += policy.slowness * slower - policy.liking * liking[unsigned(number)]
+        score += policy.slowness * slower - policy.preference * preference[unsigned(number)]
         index += 1
         setup = changeover(arrays, option.machine, last.operation, option.operation)
         if score + policy.changeover * setup * (has_no_locks and not is_loading) >= least:
@@ -208,10 +208,10 @@ def _choose(
             continue
         if policy.patience * setup > 0 and _is_awaited(arrays, state, policy, option.operation, now, setup):
             continue
-        wish = Wish(
+        request = PlacementRequest(
             number, unit, task.ready, signed(0), _outscored_from(policy, least - score, now + setup, has_no_locks)
         )
-        slot = _try(arrays, state.times, state.sharing, wish, last)
+        slot = _try(arrays, state.times, state.sharing, request, last)
         setup = max(0, slot.setup)
         score += policy.changeover * setup + policy.delay * max(0, slot.start - setup - now)
         if score < least and not (is_loading and slot.start >= last.end):
@@ -247,11 +247,11 @@ def _outscored_from(policy: Row, lead: float, due_start: int, is_certain: bool) 
 
 
 @helper
-def _try(arrays: FactoryArrays, times: Array, sharing: Sharing | None, wish: Wish, last: Slot) -> Slot:
+def _try(arrays: FactoryArrays, times: Array, sharing: Sharing | None, request: PlacementRequest, last: Slot) -> Slot:
     if sharing is None:
-        option = arrays.options[unsigned(wish.option)]
-        return place(arrays, option.operation, wish.unit, option.work, wish.ready, last)
-    return place_shared(arrays, sharing.shared, times, wish, last).slot
+        option = arrays.options[unsigned(request.option)]
+        return place(arrays, option.operation, request.unit, option.work, request.ready, last)
+    return place_shared(arrays, sharing.shared, times, request, last).slot
 
 
 @helper

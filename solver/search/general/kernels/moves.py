@@ -2,11 +2,11 @@
 
 from solver.constraints.changeovers.place import NO_FAMILY
 from solver.constraints.precedence.place import NO_CAUSE, ready_time
-from solver.decode.cost_to_go import Outlook
+from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, begin_move, carry_jobs
 from solver.decode.insertion import MAX_RUN, distance, is_open, last_before, middle, put
 from solver.decode.placement import FactoryArrays
-from solver.decode.scores import CHANGEOVERS, CURRENT, FLOW, MAKESPAN, OBJECTIVE, TARDINESS, UPSET
+from solver.decode.scores import CHANGEOVERS, CURRENT, DISTURBANCE, FLOW, MAKESPAN, OBJECTIVE, TARDINESS
 from solver.decode.state import LEFT_OUT, State, option_on, position_of
 from solver.jit.compiler import Array, Row, helper, signed, unsigned
 from solver.jit.random import below, uniform
@@ -16,11 +16,11 @@ from solver.search.general.kernels.shared_moves import draw_shared_move, is_bloc
 MOVES_PER_PATH = 6  # tracing a critical path costs as much as a move, so each one is used several times
 LONG_PATH = 50  # operations; a longer path is mostly other jobs' work, so the job's own steps get extra turns
 FAMILY_REACH = 40  # how far along a unit a relative is looked for
-TARGET_DRAWS = 20  # tries to hit an operation that has a changeover, or that is upset
+TARGET_DRAWS = 20  # tries to hit an operation that has a changeover, or that is disturbed
 WINDOW_DRAWS = 2  # at most, of which the one on the dearest machine starts the move
 LEFT_OUT_INTEREST = 0.3  # of its machine's price, for an operation that does not start within the window
 # One in so many moves starts from this kind of operation...
-ANY_OPERATION, FAVOURED, MENDS_UPSET = 12, 5, 8
+ANY_OPERATION, FAVOURED, UNDOES_DISTURBANCE = 12, 5, 8
 # ...and one in so many is of this kind, among those for which it is possible.
 JOINS_FAMILY, STAYS_ON_UNIT, SHIFTS_JOB, PASSES_LOCK = 3, 4, 4, 10
 
@@ -28,11 +28,13 @@ PATH = record("length uses_left job_first")  # of the critical path that moves a
 
 
 @helper
-def draw_move(arrays: FactoryArrays, state: State, outlook: Outlook, move: Move, path: Array, trail: Row) -> bool:
+def draw_move(
+    arrays: FactoryArrays, state: State, cost_to_go: CostToGo, move: Move, path: Array, path_state: Row
+) -> bool:
     """Makes the edits of a random move. If it returns False, they are of no use and must be undone."""
     nodes, random, window = state.nodes, state.random, state.window[0]
     begin_move(move)
-    operation = _in_window(arrays, state, outlook) if window.is_priced else _culprit(arrays, state, path, trail)
+    operation = _in_window(arrays, state, cost_to_go) if window.is_priced else _culprit(arrays, state, path, path_state)
     is_fixed = arrays.operations[unsigned(operation)].is_fixed
     if len(state.favoured) and not window.is_priced and (is_fixed or below(random, FAVOURED) == 0):
         operation = state.favoured[below(random, len(state.favoured))]
@@ -71,27 +73,27 @@ def _quick_option(arrays: FactoryArrays, random: Array, row: Row) -> tuple[int, 
 
 
 @helper
-def _in_window(arrays: FactoryArrays, state: State, outlook: Outlook) -> int:
+def _in_window(arrays: FactoryArrays, state: State, cost_to_go: CostToGo) -> int:
     """Of a few random operations, the one whose machine's time is dearest."""
     window, chosen, dearest = state.window[0], 0, -1.0
     for _ in range(1 + below(state.random, WINDOW_DRAWS)):
         operation = state.order[unsigned(window.first + below(state.random, window.stop - window.first))]
         machine = arrays.units[unsigned(state.nodes[unsigned(operation)].unit)].machine
-        rate = outlook.rates[unsigned(machine), unsigned(int(outlook.edges[unsigned(machine)].point))]
+        rate = cost_to_go.rates[unsigned(machine), unsigned(int(cost_to_go.edges[unsigned(machine)].point))]
         rate *= 1.0 if state.times[unsigned(operation)].start != LEFT_OUT else LEFT_OUT_INTEREST
         chosen, dearest = operation if rate > dearest else chosen, max(rate, dearest)
     return chosen
 
 
 @helper
-def _culprit(arrays: FactoryArrays, state: State, path: Array, trail: Row) -> int:
+def _culprit(arrays: FactoryArrays, state: State, path: Array, path_state: Row) -> int:
     random, goal = state.random, state.goal[0]
     operation = below(random, arrays.size)
     if below(random, ANY_OPERATION) == 0:
         return operation
-    if goal.focus == UPSET or (goal.upset and below(random, MENDS_UPSET) == 0):
+    if goal.focus == DISTURBANCE or (goal.disturbance and below(random, UNDOES_DISTURBANCE) == 0):
         for _ in range(TARGET_DRAWS):
-            operation = operation if state.times[operation].upset else below(random, arrays.size)
+            operation = operation if state.times[operation].disturbance else below(random, arrays.size)
         before = state.nodes[operation].previous
         return before if before < arrays.size and below(random, 2) else operation
     of_jobs = goal.makespan + goal.weighted_tardiness + goal.late_jobs + goal.flow_time
@@ -101,26 +103,26 @@ def _culprit(arrays: FactoryArrays, state: State, path: Array, trail: Row) -> in
             operation = operation if state.times[operation].setup > 0 else below(random, arrays.size)
         before = state.nodes[operation].previous
         return before if before < arrays.size and below(random, 2) else operation
-    if trail.uses_left <= 0:
-        trace_path(arrays, state, path, trail)
-    trail.uses_left -= 1
-    if trail.length > LONG_PATH and goal.makespan == 0 and below(random, 2):
-        return trail.job_first + below(random, path[0] + 1 - trail.job_first)
-    return path[below(random, trail.length)]
+    if path_state.uses_left <= 0:
+        trace_path(arrays, state, path, path_state)
+    path_state.uses_left -= 1
+    if path_state.length > LONG_PATH and goal.makespan == 0 and below(random, 2):
+        return path_state.job_first + below(random, path[0] + 1 - path_state.job_first)
+    return path[below(random, path_state.length)]
 
 
 @helper
-def trace_path(arrays: FactoryArrays, state: State, path: Array, trail: Row) -> None:
+def trace_path(arrays: FactoryArrays, state: State, path: Array, path_state: Row) -> None:
     """Notes the critical path of a costly job, for the next moves to start from."""
     job = arrays.jobs[_costly_job(arrays.jobs, state)]
-    trail.uses_left, trail.length, trail.job_first = MOVES_PER_PATH, 0, job.first
+    path_state.uses_left, path_state.length, path_state.job_first = MOVES_PER_PATH, 0, job.first
     operation, holds_up = job.last, False
-    while operation != NO_CAUSE and trail.length < len(path):
+    while operation != NO_CAUSE and path_state.length < len(path):
         cause, row = state.times[unsigned(operation)].cause, arrays.operations[unsigned(operation)]
         waits = cause == state.nodes[unsigned(operation)].previous or is_blocked(state.times, state.sharing, operation)
         # One that neither waits for its unit nor holds it up can only gain from another unit.
-        if waits or holds_up or row.stop_option > row.first_option + 1 or trail.length == 0:
-            path[trail.length], trail.length = operation, trail.length + 1
+        if waits or holds_up or row.stop_option > row.first_option + 1 or path_state.length == 0:
+            path[path_state.length], path_state.length = operation, path_state.length + 1
         operation, holds_up = cause, waits
 
 

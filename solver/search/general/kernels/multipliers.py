@@ -1,11 +1,11 @@
-"""Time as a market: what each cell offers, what the jobs have booked in it, and what it costs.
+"""The Lagrangian multipliers, or *prices*: one for the capacity of each resource in each time bucket.
 
-The *sellers* are the machines, and after them the pools of people and tools.
+The *resources* are the machines, and after them the pools of people and tools.
 """
 
 from typing import NamedTuple
 
-from solver.decode.time_buckets import Cells
+from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array, helper, kernel, unsigned
 from solver.jit.records import record
 
@@ -14,81 +14,85 @@ SMOOTHING_WIDTHS = (0.0006, 0.003, 0.012, 0.05)
 MOST_FALL, MOST_RISE = -1.0, 1.5  # of the smoothed relative excess, so that one sweep cannot overturn the prices
 
 # `taken` is the part of the capacity that is past, committed or locked. `base` is the price without congestion.
-CELL = record(reals="capacity locked taken booked base mean_base")
+BUCKET = record(reals="capacity locked taken booked base mean_base")
 # A tick costs `base + congestion * (base + unit_price) * (use / capacity - pivot)`, but never less than `floor`.
 # `step` is how far a sweep moves `base`, and `memory` is the weight of the newest sweep in the running means.
-# `wait` is the time in cells that a job loses between two steps, and nothing new starts before the point `present`.
-# The prices of the sellers from `first_pool` on move `pool_gain` times as fast.
-TERMS = record(
+# `wait` is the time in buckets that a job loses between two steps, and nothing new starts before the point `present`.
+# The prices of the resources from `first_pool` on move `pool_gain` times as fast.
+SETTINGS = record(
     "first_pool",
-    reals="unit_price congestion pivot floor step memory wait present ticks_per_cell outlook_congestion pool_gain",
+    reals="unit_price congestion pivot floor step memory wait present ticks_per_bucket window_congestion pool_gain",
 )
 
 
-class Market(NamedTuple):
-    cells: Cells
-    terms: Array
-    ledger: Array  # by seller and cell
-    rates: Array  # by seller and cell: the price of a tick, congestion included
+class Multipliers(NamedTuple):
+    buckets: TimeBuckets
+    settings: Array
+    usage: Array  # by resource and bucket
+    rates: Array  # by resource and bucket: the price of a tick, congestion included
     smoothed: Array  # room for four rows
 
 
 @helper
-def rate_of(market: Market, seller: int, cell: int, base: float, congestion: float) -> float:
-    terms, entry = market.terms[0], market.ledger[unsigned(seller), unsigned(cell)]
-    crowding = (entry.booked + entry.taken) / entry.capacity - terms.pivot
-    return terms.floor + max(0.0, base + congestion * (base + terms.unit_price) * crowding)
+def rate_of(multipliers: Multipliers, resource: int, bucket: int, base: float, congestion: float) -> float:
+    settings, entry = multipliers.settings[0], multipliers.usage[unsigned(resource), unsigned(bucket)]
+    crowding = (entry.booked + entry.taken) / entry.capacity - settings.pivot
+    return settings.floor + max(0.0, base + congestion * (base + settings.unit_price) * crowding)
 
 
 @helper
-def book(market: Market, machine: int, seller: int, point: float, work: float, amount: float) -> None:
+def book(multipliers: Multipliers, machine: int, resource: int, point: float, work: float, amount: float) -> None:
     """Books an amount for work from `point` on, or takes it back. The price answers at once, so jobs do not herd."""
-    cell, congestion = int(point), market.terms[0].congestion
-    while work > 0 and cell < market.cells.last:
-        entry = market.ledger[unsigned(seller), unsigned(cell)]
-        part = min(work, market.cells.open[unsigned(machine), unsigned(cell)] * (cell + 1 - point))
+    bucket, congestion = int(point), multipliers.settings[0].congestion
+    while work > 0 and bucket < multipliers.buckets.last:
+        entry = multipliers.usage[unsigned(resource), unsigned(bucket)]
+        part = min(work, multipliers.buckets.open[unsigned(machine), unsigned(bucket)] * (bucket + 1 - point))
         entry.booked += amount * part
-        market.rates[unsigned(seller), unsigned(cell)] = rate_of(market, seller, cell, entry.base, congestion)
-        work, cell = work - part, cell + 1
-        point = float(cell)
+        multipliers.rates[unsigned(resource), unsigned(bucket)] = rate_of(
+            multipliers, resource, bucket, entry.base, congestion
+        )
+        work, bucket = work - part, bucket + 1
+        point = float(bucket)
 
 
 @kernel
-def adjust_prices(market: Market, decays: Array) -> None:
+def adjust_prices(multipliers: Multipliers, decays: Array) -> None:
     """Raises the base price where more is booked than there is, and lowers it elsewhere.
 
-    `decays` says for each of the smoothing widths how much of a cell's excess reaches its neighbour.
+    `decays` says for each of the smoothing widths how much of a bucket's excess reaches its neighbour.
     """
-    terms, first, last = market.terms[0], int(market.terms[0].present), market.cells.last
-    excess, pressure = market.smoothed[0], market.smoothed[1]
-    for seller in range(len(market.ledger)):
-        ledger, gain = market.ledger[seller], terms.pool_gain if seller >= terms.first_pool else 1.0
-        for cell in range(first, last):
-            entry = ledger[unsigned(cell)]
+    settings, first, last = multipliers.settings[0], int(multipliers.settings[0].present), multipliers.buckets.last
+    excess, pressure = multipliers.smoothed[0], multipliers.smoothed[1]
+    for resource in range(len(multipliers.usage)):
+        usage, gain = multipliers.usage[resource], settings.pool_gain if resource >= settings.first_pool else 1.0
+        for bucket in range(first, last):
+            entry = usage[unsigned(bucket)]
             surplus = entry.booked + entry.taken - entry.capacity
             # Spare time that is already free cannot get cheaper, so it must not pull its neighbours down.
-            weight = 1.0 if surplus > 0 else min(1.0, entry.base / (terms.congestion * terms.unit_price))
-            excess[unsigned(cell)], pressure[unsigned(cell)] = surplus * weight, 0.0
+            weight = 1.0 if surplus > 0 else min(1.0, entry.base / (settings.congestion * settings.unit_price))
+            excess[unsigned(bucket)], pressure[unsigned(bucket)] = surplus * weight, 0.0
         for decay in decays:
-            _add_smoothed(ledger, market.smoothed, first, last, decay)
-        for cell in range(first, last):
-            entry, push = ledger[unsigned(cell)], gain * pressure[unsigned(cell)] / len(decays)
-            change = terms.step * max(MOST_FALL, min(push, MOST_RISE)) * (entry.base + terms.unit_price)
+            _add_smoothed(usage, multipliers.smoothed, first, last, decay)
+        for bucket in range(first, last):
+            entry, push = usage[unsigned(bucket)], gain * pressure[unsigned(bucket)] / len(decays)
+            change = settings.step * max(MOST_FALL, min(push, MOST_RISE)) * (entry.base + settings.unit_price)
             entry.base = max(0.0, entry.base + change)
-            entry.mean_base += terms.memory * (entry.base - entry.mean_base)
-            market.rates[seller, cell] = rate_of(market, seller, cell, entry.base, terms.congestion)
+            entry.mean_base += settings.memory * (entry.base - entry.mean_base)
+            multipliers.rates[resource, bucket] = rate_of(
+                multipliers, resource, bucket, entry.base, settings.congestion
+            )
 
 
 @helper
-def _add_smoothed(ledger: Array, rows: Array, first: int, last: int, decay: float) -> None:
+def _add_smoothed(usage: Array, rows: Array, first: int, last: int, decay: float) -> None:
     """Adds to the pressure the excess as a share of the capacity, both smoothed in either direction."""
     excess, pressure, excess_before, capacity_before = rows[0], rows[1], rows[2], rows[3]
     excess_sum = capacity_sum = 0.0
-    for cell in range(first, last):
-        excess_sum = excess_before[unsigned(cell)] = excess_sum * decay + excess[unsigned(cell)]
-        capacity_sum = capacity_before[unsigned(cell)] = capacity_sum * decay + ledger[unsigned(cell)].capacity
+    for bucket in range(first, last):
+        excess_sum = excess_before[unsigned(bucket)] = excess_sum * decay + excess[unsigned(bucket)]
+        capacity_sum = capacity_before[unsigned(bucket)] = capacity_sum * decay + usage[unsigned(bucket)].capacity
     excess_sum = capacity_sum = 0.0
-    for cell in range(last - 1, first - 1, -1):
-        at = unsigned(cell)
+    for bucket in range(last - 1, first - 1, -1):
+        at = unsigned(bucket)
         pressure[at] += (excess_before[at] + excess_sum) / (capacity_before[at] + capacity_sum)
-        excess_sum, capacity_sum = (excess_sum + excess[at]) * decay, (capacity_sum + ledger[at].capacity) * decay
+        excess_sum, capacity_sum = (excess_sum + excess[at]) * decay, (capacity_sum + usage[at].capacity) * decay

@@ -2,7 +2,7 @@
 
 from solver.constraints.batches.place import is_oven
 from solver.constraints.needs.profiles import NOBODY
-from solver.constraints.needs.segments import with_liked
+from solver.constraints.needs.segments import with_preferred
 from solver.decode.booking_stack import Sharing
 from solver.decode.delta_evaluation import Move, edit, rank_below
 from solver.decode.insertion import distance, is_committed, is_pegged, put
@@ -13,8 +13,8 @@ from solver.jit.random import below
 from solver.search.general.kernels.loads import draw_load_move
 
 # One in so many moves is of this kind, among those for which it is possible...
-CHANGES_MODE, SHIFTS_TURN, LIKES_OTHER = 2, 6, 10
-BLOCKER_LIKES_OTHER, OVERTAKES = 4, 3
+CHANGES_MODE, SHIFTS_TURN, PREFERS_OTHER = 2, 6, 10
+BLOCKER_PREFERS_OTHER, OVERTAKES = 4, 3
 # ...and one in so many is not.
 PASSES_BLOCKER, CHANGES_LOAD = 3, 4
 TURNS_PER_STEP = 3  # of a distance along a unit, since the list holds the work of all units
@@ -49,8 +49,8 @@ def draw_shared_move(
         steps = 1 + below(random, TURNS_PER_STEP * distance(random))
         position = position_of(state.nodes, operation) + (steps + 1 if below(random, 2) else -steps)
         _take_turn_at(arrays, state, move, operation, position)
-    elif competes and below(random, LIKES_OTHER) == 0:
-        _like_other(arrays, state, sharing, move, operation)
+    elif competes and below(random, PREFERS_OTHER) == 0:
+        _prefer_other(arrays, state, sharing, move, operation)
     elif is_oven(sharing.shared.ovens, arrays.options[unsigned(option)].machine) and below(random, CHANGES_LOAD):
         draw_load_move(arrays, state, sharing, move, operation, option, unit)
     return move.tally[0].edits > 0
@@ -72,15 +72,15 @@ def _pass_blocker(arrays: FactoryArrays, state: State, sharing: Sharing, move: M
     nodes, blocker = state.nodes, state.times[unsigned(operation)].blocker
     if not state.window[0].first <= position_of(nodes, blocker) < position_of(nodes, operation):
         return
-    if below(state.random, BLOCKER_LIKES_OTHER) == 0:
-        _like_other(arrays, state, sharing, move, blocker)
+    if below(state.random, BLOCKER_PREFERS_OTHER) == 0:
+        _prefer_other(arrays, state, sharing, move, blocker)
         return
     mover, passed = (operation, blocker) if below(state.random, OVERTAKES) == 0 else (blocker, operation)
     _take_turn_at(arrays, state, move, mover, position_of(nodes, passed) + (mover == blocker))
 
 
 @helper
-def _like_other(arrays: FactoryArrays, state: State, sharing: Sharing, move: Move, operation: int) -> None:
+def _prefer_other(arrays: FactoryArrays, state: State, sharing: Sharing, move: Move, operation: int) -> None:
     node, staffing = state.nodes[unsigned(operation)], sharing.shared.staffing
     mode = sharing.shared.modes[unsigned(node.option)]
     if mode.first_need == mode.stop_need:
@@ -88,4 +88,6 @@ def _like_other(arrays: FactoryArrays, state: State, sharing: Sharing, move: Mov
     need = staffing.needs[mode.first_need + below(state.random, mode.stop_need - mode.first_need)]
     count = need.stop_candidate - need.first_candidate
     if count > 1 and put(arrays, state, move, operation, node.option, node.unit, node.previous):
-        node.liked = with_liked(signed(0), staffing.candidates[need.first_candidate + below(state.random, count)])
+        node.preferred_people = with_preferred(
+            signed(0), staffing.candidates[need.first_candidate + below(state.random, count)]
+        )

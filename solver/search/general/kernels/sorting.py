@@ -1,8 +1,8 @@
 """Keeping the list in order of time, so that a short step in the list is a short step in the schedule."""
 
 from solver.decode.booking_stack import Sharing
-from solver.decode.cost_to_go import Outlook, outlook_of
-from solver.decode.disturbance import note_upset
+from solver.decode.cost_to_go import CostToGo, window_cost
+from solver.decode.disturbance import note_disturbance
 from solver.decode.placement import FactoryArrays
 from solver.decode.scores import CURRENT
 from solver.decode.state import LEFT_OUT, State, append, retime, truncate
@@ -16,31 +16,31 @@ UNSORTED = -1
 
 
 @kernel
-def sort_window(arrays: FactoryArrays, state: State, outlook: Outlook, quarters: int) -> None:
+def sort_window(arrays: FactoryArrays, state: State, cost_to_go: CostToGo, quarters: int) -> None:
     """Sorts by the moment at which so many quarters of each operation are over, and times the window afresh.
 
     What is left out goes to the end. No unit's sequence changes otherwise, since the sort is stable.
     """
     window, nodes, times, score = state.window[0], state.nodes, state.times, state.scores[CURRENT]
-    first, stop, is_steady = window.first, window.stop, state.goal[0].upset > 0
+    first, stop, is_steady = window.first, window.stop, state.goal[0].disturbance > 0
     _sort(arrays, state, state.sharing, quarters)
     for operation in state.order[first:stop]:
         node, own = nodes[unsigned(operation)], times[unsigned(operation)]
         append(arrays, state, operation, node.option, node.unit)
-        score.outlook, score.setups, score.upset = (
-            score.outlook - own.outlook,
+        score.cost_to_go, score.setups, score.disturbance = (
+            score.cost_to_go - own.cost_to_go,
             score.setups - own.setup,
-            score.upset - own.upset,
+            score.disturbance - own.disturbance,
         )
         retime(arrays, nodes, times, state.sharing, operation, window.until, not is_steady)
         if is_steady:
-            note_upset(arrays, nodes, times, state.sources, operation)
+            note_disturbance(arrays, nodes, times, state.baselines, operation)
         if window.is_priced:
-            own.outlook = outlook_of(arrays, outlook, operation, node.unit, own.start, own.end, window.until)
-        score.outlook, score.setups, score.upset = (
-            score.outlook + own.outlook,
+            own.cost_to_go = window_cost(arrays, cost_to_go, operation, node.unit, own.start, own.end, window.until)
+        score.cost_to_go, score.setups, score.disturbance = (
+            score.cost_to_go + own.cost_to_go,
             score.setups + own.setup,
-            score.upset + own.upset,
+            score.disturbance + own.disturbance,
         )
 
 

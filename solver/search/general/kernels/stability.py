@@ -1,6 +1,6 @@
 """Keeping the times of an earlier plan."""
 
-from solver.constraints.precedence.place import next_may_start, overdue
+from solver.constraints.precedence.place import hard_violation, next_may_start
 from solver.decode.disturbance import NEW
 from solver.decode.placement import FactoryArrays
 from solver.decode.state import State, append, option_on, retime_fully, truncate
@@ -15,15 +15,15 @@ def place_frozen(arrays: FactoryArrays, state: State, order: Array, until: int, 
     """
     truncate(arrays, state, signed(0))
     for operation in order:
-        source, arcs = state.sources[operation], arrays.precedence.operations[operation]
-        can_stay = not arrays.operations[operation].is_fixed and source.unit != NEW and source.start < until
+        baseline, arcs = state.baselines[operation], arrays.precedence.operations[operation]
+        can_stay = not arrays.operations[operation].is_fixed and baseline.unit != NEW and baseline.start < until
         for earlier in arrays.precedence.neighbours[arcs.first_before : arcs.stop_before]:
             can_stay &= is_frozen[earlier]
         if can_stay:
-            append(arrays, state, operation, option_on(arrays, operation, source.unit, source.mode), source.unit)
-            state.nodes[operation].not_before, is_frozen[operation] = max(source.start, arrays.now), True
+            append(arrays, state, operation, option_on(arrays, operation, baseline.unit, baseline.mode), baseline.unit)
+            state.nodes[operation].not_before, is_frozen[operation] = max(baseline.start, arrays.now), True
             retime_fully(arrays, state, operation)
-            if overdue(arcs, state.times[operation]):
+            if hard_violation(arcs, state.times[operation]):
                 is_frozen[operation] = False
                 truncate(arrays, state, state.window[0].stop - 1)
 
@@ -39,13 +39,13 @@ def wait_for_old_starts(arrays: FactoryArrays, state: State, latest_ends: Array)
     for position in range(arrays.size - 1, -1, -1):
         operation = state.order[position]
         node, own, row = nodes[operation], times[operation], arrays.operations[operation]
-        source, arcs = state.sources[operation], arrays.precedence.operations[operation]
-        if row.is_fixed or source.unit != node.unit or own.start >= source.start:
+        baseline, arcs = state.baselines[operation], arrays.precedence.operations[operation]
+        if row.is_fixed or baseline.unit != node.unit or own.start >= baseline.start:
             continue
         old_not_before, old_setup, following = node.not_before, own.setup, node.next
-        node.not_before = source.start
+        node.not_before = baseline.start
         retime_fully(arrays, state, operation)
-        is_free = own.start == source.start and own.setup == old_setup and own.end <= arcs.deadline
+        is_free = own.start == baseline.start and own.setup == old_setup and own.end <= arcs.deadline
         is_free &= not row.is_last or own.end <= latest_ends[row.job]
         for later in arrays.precedence.neighbours[arcs.first_after : arcs.stop_after]:
             is_free &= next_may_start(arrays.precedence, operation, own.end) <= times[later].start

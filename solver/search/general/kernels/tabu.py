@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.decode.cost_to_go import Outlook
+from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, evaluate, keep, undo
 from solver.decode.placement import FactoryArrays
 from solver.decode.scores import BEST, CURRENT, compare, criteria_in_play
@@ -13,7 +13,7 @@ from solver.decode.state import State
 from solver.jit.compiler import Array, kernel
 from solver.jit.random import below
 from solver.jit.records import record
-from solver.search.general.kernels.annealing import EFFORT_PER_SLICE, Walk, rise_of
+from solver.search.general.kernels.annealing import EFFORT_PER_SLICE, Annealer, rise_of
 from solver.search.general.kernels.moves import draw_move, trace_path
 
 CANDIDATES = 12  # moves sampled in an iteration
@@ -32,27 +32,33 @@ def new_memory(arrays: FactoryArrays) -> Memory:
 
 @kernel
 def search(
-    arrays: FactoryArrays, state: State, outlook: Outlook, move: Move, walk: Walk, memory: Memory, iterations: int
+    arrays: FactoryArrays,
+    state: State,
+    cost_to_go: CostToGo,
+    move: Move,
+    annealer: Annealer,
+    memory: Memory,
+    iterations: int,
 ) -> int:
     """For a while after a move, its first operation may not go back to the machine that it was on."""
-    counters, goal, trail = memory.counters[0], state.goal[0], walk.trail[0]
+    counters, goal, path_state = memory.counters[0], state.goal[0], annealer.path_state[0]
     made, last_effort = 0, move.tally[0].effort + EFFORT_PER_SLICE
     while made < iterations and move.tally[0].effort < last_effort:
         made += 1
         counters.iteration += 1
-        trace_path(arrays, state, walk.path, trail)
-        trail.uses_left = CANDIDATES + 1
+        trace_path(arrays, state, annealer.path, path_state)
+        path_state.uses_left = CANDIDATES + 1
         least, chosen = np.inf, state.random[0]
         for candidate in range(CANDIDATES + 1):
             # The same random numbers draw the same move, so the last turn replays the best of the others.
             is_replay, drawn_from = candidate == CANDIDATES, state.random[0]
             if is_replay:
                 state.random[0] = chosen
-            is_move = draw_move(arrays, state, outlook, move, walk.path, trail)
+            is_move = draw_move(arrays, state, cost_to_go, move, annealer.path, path_state)
             if is_replay:
                 state.random[0] = drawn_from
             if is_move:
-                evaluate(arrays, state, outlook, move)
+                evaluate(arrays, state, cost_to_go, move)
                 old, rise = move.edits[0], rise_of(state)
                 is_record = compare(state.scores[CURRENT], state.scores[BEST], goal, criteria_in_play(goal)) < 0
                 if is_record or (is_replay and least < np.inf):

@@ -3,104 +3,120 @@
 from solver.constraints.calendars.place import worked_by
 from solver.constraints.precedence.place import next_may_start
 from solver.decode.booking_stack import give_back_from
-from solver.decode.cost_to_go import Outlook, has_own_cost, own_cost
+from solver.decode.cost_to_go import CostToGo, has_own_cost, own_cost
 from solver.decode.placement import FactoryArrays
 from solver.decode.scores import CURRENT
 from solver.decode.state import UNLISTED, State, catch_up, position_of, rank_at
 from solver.decode.time_buckets import point_of, value_at
 from solver.jit.compiler import NEVER, Array, kernel, unsigned
 from solver.jit.lanes import WIDTH, load, store
-from solver.search.general.kernels.job_subproblem import Routes, cancel_booking, cost_backwards
-from solver.search.general.kernels.multipliers import Market, rate_of
+from solver.search.general.kernels.job_subproblem import JobSubproblems, cancel_booking, cost_backwards
+from solver.search.general.kernels.multipliers import Multipliers, rate_of
 
-NOTHING_FOLLOWS = 0  # a row of the outlook that stays at zero
+NOTHING_FOLLOWS = 0  # a row of the cost to go that stays at zero
 
 
 @kernel
-def commit(arrays: FactoryArrays, state: State, market: Market, routes: Routes, unit_free: Array, count: int) -> None:
-    """Makes the window's first `count` operations final, and takes them and the time before them off the market."""
-    window, cells, terms = state.window[0], market.cells, market.terms[0]
+def commit(
+    arrays: FactoryArrays,
+    state: State,
+    multipliers: Multipliers,
+    subproblems: JobSubproblems,
+    unit_free: Array,
+    count: int,
+) -> None:
+    """Makes the window's first `count` operations final, and stops pricing them and the time before them."""
+    window, buckets, settings = state.window[0], multipliers.buckets, multipliers.settings[0]
     present = arrays.now
     for operation in state.order[window.first : window.first + count]:
         if arrays.operations[operation].is_fixed:
             continue
         own, number = state.times[operation], arrays.operations[operation].job
-        progress, cleared = routes.jobs[number], next_may_start(arrays.precedence, operation, own.passed_on)
-        cancel_booking(market, routes, operation)
-        progress.ready = progress.cleared = point_of(cells, float(cleared))
+        progress, cleared = subproblems.jobs[number], next_may_start(arrays.precedence, operation, own.passed_on)
+        cancel_booking(multipliers, subproblems, operation)
+        progress.ready = progress.cleared = point_of(buckets, float(cleared))
         while progress.next <= arrays.jobs[number].last and (
             arrays.operations[progress.next].is_fixed or position_of(state.nodes, progress.next) < window.first + count
         ):
             progress.next += 1
         present = max(present, own.start)
-        unit_free[state.nodes[operation].unit] = point_of(cells, float(own.end))
+        unit_free[state.nodes[operation].unit] = point_of(buckets, float(own.end))
     window.first += count
     for operation in state.order[window.first : window.stop]:  # the list need not be in order of time
         present = present if arrays.operations[operation].is_fixed else min(present, state.times[operation].start)
-    terms.present = max(terms.present, min(point_of(cells, float(present)), cells.last - 1))
+    settings.present = max(settings.present, min(point_of(buckets, float(present)), buckets.last - 1))
     for machine, units in enumerate(arrays.capacity.machines):
         free = unit_free[units.first_unit : units.stop_unit]
-        for cell in range(int(terms.present), cells.last):
-            entry, past = market.ledger[machine, cell], 0.0
+        for bucket in range(int(settings.present), buckets.last):
+            entry, past = multipliers.usage[machine, bucket], 0.0
             for point in free:
-                past += min(1.0, max(0.0, max(point, terms.present) - cell))
+                past += min(1.0, max(0.0, max(point, settings.present) - bucket))
             if not past:
                 break
             if not units.is_unlimited:
                 entry.taken = entry.locked + (entry.capacity - entry.locked) * past / len(free)
-    for pool in range(len(arrays.capacity.machines), len(market.ledger)):
-        entry = market.ledger[pool, int(terms.present)]
-        entry.taken = entry.locked + (entry.capacity - entry.locked) * (terms.present % 1)
+    for pool in range(len(arrays.capacity.machines), len(multipliers.usage)):
+        entry = multipliers.usage[pool, int(settings.present)]
+        entry.taken = entry.locked + (entry.capacity - entry.locked) * (settings.present % 1)
 
 
 @kernel
 def look_ahead(
-    arrays: FactoryArrays, state: State, market: Market, routes: Routes, outlook: Outlook, until: int
+    arrays: FactoryArrays,
+    state: State,
+    multipliers: Multipliers,
+    subproblems: JobSubproblems,
+    cost_to_go: CostToGo,
+    until: int,
 ) -> None:
     """Opens the window up to `until`, and works out what each of its jobs will cost after that."""
-    window, cells, terms = state.window[0], market.cells, market.terms[0]
+    window, buckets, settings = state.window[0], multipliers.buckets, multipliers.settings[0]
     window.until, window.is_priced = until, True
     for operation in state.order[window.first : window.stop]:
-        step = outlook.steps[operation]
+        step = cost_to_go.steps[operation]
         step.row, step.undone, step.done = NOTHING_FOLLOWS, 0.0, 0.0
     if until == NEVER:
         return
-    end_point, first_cell = point_of(cells, float(until)), int(terms.present)
-    for machine, edge in enumerate(outlook.edges):
+    end_point, first_bucket = point_of(buckets, float(until)), int(settings.present)
+    for machine, edge in enumerate(cost_to_go.edges):
         edge.point, edge.worked = end_point, worked_by(arrays.calendars, machine, until)
-    for seller in range(len(market.ledger)):
-        for cell in range(first_cell, cells.last):
-            base = market.ledger[seller, cell].mean_base
-            outlook.rates[seller, cell] = rate_of(market, seller, cell, base, terms.outlook_congestion)
+    for resource in range(len(multipliers.usage)):
+        for bucket in range(first_bucket, buckets.last):
+            base = multipliers.usage[resource, bucket].mean_base
+            cost_to_go.rates[resource, bucket] = rate_of(
+                multipliers, resource, bucket, base, settings.window_congestion
+            )
     for operation in state.order[window.first : window.stop]:
-        step, offer = outlook.steps[operation], routes.offers[state.nodes[operation].option]
-        step.share, step.surcharge = offer.share * offer.pace, 0.0
-        for charge in routes.charges[offer.first_charge : offer.stop_charge]:
+        step, priced = cost_to_go.steps[operation], subproblems.priced_options[state.nodes[operation].option]
+        step.share, step.surcharge = priced.share * priced.pace, 0.0
+        for charge in subproblems.charges[priced.first_charge : priced.stop_charge]:
             step.surcharge += (
-                charge.amount * offer.pace * outlook.rates[charge.seller, int(min(end_point, cells.last - 1))]
+                charge.amount * priced.pace * cost_to_go.rates[charge.resource, int(min(end_point, buckets.last - 1))]
             )
     row = NOTHING_FOLLOWS + 1
     for first in state.order[window.first : window.stop]:
         number = arrays.operations[first].job
-        if first != routes.jobs[number].next or first > arrays.jobs[number].last:  # a fixed branch may follow its end
+        if (
+            first != subproblems.jobs[number].next or first > arrays.jobs[number].last
+        ):  # a fixed branch may follow its end
             continue
-        cost_backwards(arrays, market, routes, outlook.rates, number)
-        ready, last = max(terms.present, routes.jobs[number].ready), arrays.jobs[number].last
-        undone = value_at(routes.if_ready, 0, min(max(ready, end_point) + terms.wait, cells.last))
+        cost_backwards(arrays, multipliers, subproblems, cost_to_go.rates, number)
+        ready, last = max(settings.present, subproblems.jobs[number].ready), arrays.jobs[number].last
+        undone = value_at(subproblems.if_ready, 0, min(max(ready, end_point) + settings.wait, buckets.last))
         for operation in range(first, last + 1):
             if arrays.operations[operation].is_fixed or position_of(state.nodes, operation) < window.first:
                 continue
             if state.nodes[operation].rank == UNLISTED:
                 break
-            for cell in range(0, cells.last + 1, WIDTH):
-                store(outlook.rows, row, cell, load(routes.if_ended, operation - first, cell))
+            for bucket in range(0, buckets.last + 1, WIDTH):
+                store(cost_to_go.rows, row, bucket, load(subproblems.if_ended, operation - first, bucket))
             # The window works out an operation's own cost exactly, so it is taken out of the row.
-            for cell in range(first_cell, cells.last + 1 if has_own_cost(arrays, operation) else 0):
-                own = own_cost(arrays, routes.guides, operation, cells.edges[unsigned(cell)])
-                outlook.rows[row, unsigned(cell)] -= own
-            in_time = point_of(cells, float(until - arrays.precedence.operations[operation].lag))
-            step = outlook.steps[operation]
-            step.row, step.undone, step.done = row, undone, value_at(outlook.rows, row, max(ready, in_time))
+            for bucket in range(first_bucket, buckets.last + 1 if has_own_cost(arrays, operation) else 0):
+                own = own_cost(arrays, subproblems.job_costs, operation, buckets.edges[unsigned(bucket)])
+                cost_to_go.rows[row, unsigned(bucket)] -= own
+            in_time = point_of(buckets, float(until - arrays.precedence.operations[operation].lag))
+            step = cost_to_go.steps[operation]
+            step.row, step.undone, step.done = row, undone, value_at(cost_to_go.rows, row, max(ready, in_time))
             undone, row = step.done, row + 1
 
 

@@ -22,4 +22,4 @@ class Algorithm(Generic[Parameters]):
     # How many genes its population holds, which is what its parameters cost in memory.
     genes: Callable[[JobShop, Parameters], int] = lambda shop, parameters: 0
     # Calls the kernels that a short search of a small shop would miss, so that none is compiled inside a budget.
-    rehearse: Callable[[JobShop], None] = lambda shop: None
+    warm_up: Callable[[JobShop], None] = lambda shop: None

@@ -1,12 +1,12 @@
 """`auto` on a plain job shop: several constructions, then the search that suits the shop's size and the budget."""
 
 from solver.jit.compiler import Array
-from solver.search.run import Run, rehearsal_run
+from solver.search.run import Run, warm_up_run
 from solver.search.special.classic import tuning
 from solver.search.special.classic.construction import by_rules, forward_backward, reconciled
 from solver.search.special.classic.job_shop import JobShop, mirrored
 from solver.search.special.classic.kernels.graph import load, new_graph
-from solver.search.special.classic.memetic import evolve, rehearse_memetic
+from solver.search.special.classic.memetic import evolve, warm_up_memetic
 from solver.search.special.classic.proofs import Prover
 from solver.search.special.classic.rules import relative_position
 from solver.search.special.classic.tabu_thread import seconds_per_move
@@ -56,10 +56,10 @@ def construct(run: Run, shop: JobShop) -> None:
                 return
 
 
-def rehearse(shop: JobShop) -> None:
+def warm_up(shop: JobShop) -> None:
     """Calls the kernels that a short search of a small shop would miss, so that they are compiled."""
-    run = rehearsal_run(iterations=20_000)
+    run = warm_up_run(iterations=20_000)
     construct(run, shop)
     Prover(run, shop).decide(run.best.makespan, steps=10)
-    next(reconciled(rehearsal_run(), shop, relative_position(shop), horizon=1, rounds=1))
-    rehearse_memetic(run, shop)
+    next(reconciled(warm_up_run(), shop, relative_position(shop), horizon=1, rounds=1))
+    warm_up_memetic(run, shop)

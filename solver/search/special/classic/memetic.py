@@ -55,7 +55,7 @@ def as_member(shop: JobShop, order: Array, tabu: TabuThread) -> Member:
     return Member(makespan, order[order_by(middle[order])], machine_ranks(shop, order))
 
 
-def rehearse_memetic(run: Run, shop: JobShop) -> None:
+def warm_up_memetic(run: Run, shop: JobShop) -> None:
     generator = run.generator()
     tabu = TabuThread(run, shop, generator)
     tabu.improve(walk(shop, run.best.solution, run.best.solution, 1, tabu.memory.random, run.halt), 1, 1)

@@ -1,6 +1,6 @@
 """`tabu` on a plain job shop. Each thread restarts near its own best order when it stalls."""
 
-from solver.search.run import Run, rehearsal_run
+from solver.search.run import Run, warm_up_run
 from solver.search.special.classic import tuning
 from solver.search.special.classic.job_shop import JobShop, random_order
 from solver.search.special.classic.kernels.dispatch import dispatch
@@ -32,6 +32,6 @@ def search(run: Run, shop: JobShop, tenure: int, patience: int) -> None:
     run.on_every_thread(restart_until_stopped)
 
 
-def rehearse(shop: JobShop) -> None:
+def warm_up(shop: JobShop) -> None:
     """Restarts at once, so that the restart's kernel is compiled too."""
-    search(rehearsal_run(), shop, tuning.DEFAULT_TENURE, patience=1)
+    search(warm_up_run(), shop, tuning.DEFAULT_TENURE, patience=1)

@@ -1,7 +1,8 @@
-"""A shop as the *ways* in which each operation can be done, and the way between such a choice and a plan.
+"""A shop as the *assignments* that each operation may have, and how a choice of them becomes a plan.
 
-A way is a machine, a mode, and the *pools* that meet the mode's needs. A pool is a crew, a tool with its copies, or all
-the people whom no need tells apart. The searches count only how many of a pool are busy, and the plan says who.
+An assignment is a machine, a mode, and the *pools* that meet the mode's needs. A pool is a crew, a tool with its
+copies, or all the people whom no need tells apart. The searches count only how many of a pool are busy, and the plan
+says who.
 """
 
 import collections
@@ -25,7 +26,7 @@ SUPPORTED_FEATURES = frozenset(
 Holds = tuple[tuple[int, int], ...]  # pools, each with how many of it
 
 
-class Way(NamedTuple):
+class Assignment(NamedTuple):
     operation: int
     work: int
     machine: int
@@ -36,23 +37,25 @@ class Way(NamedTuple):
 class Solution(NamedTuple):
     """By operation."""
 
-    way: Array
+    assignment: Array
     start: Array
 
 
-class Ways:
-    """Each operation's ways lie together, machine by machine, and the quickest first on each machine."""
+class Assignments:
+    """Each operation's assignments lie together, machine by machine, and the quickest first on each machine."""
 
-    def __init__(self, instance: Instance, pools: list[list[int]], listed: list[Way]) -> None:
+    def __init__(self, instance: Instance, pools: list[list[int]], listed: list[Assignment]) -> None:
         self.instance, self.pools, self.listed, self.size = instance, pools, listed, len(instance.operations)
-        self.operation, self.work, self.machine, self.mode = np.array([way[:-1] for way in listed], np.int64).T.copy()
+        self.operation, self.work, self.machine, self.mode = np.array(
+            [assignment[:-1] for assignment in listed], np.int64
+        ).T.copy()
         self.first = np.searchsorted(self.operation, np.arange(self.size + 1))
         self.typical_work = max(1.0, float(np.minimum.reduceat(self.work, self.first[:-1]).mean()))
         self.release = np.array([max(instance.now, job.release) for job in instance.jobs], np.int64)
         self.flow_rank = np.argsort(list(instance.in_flow_order()))
 
     def makespan(self, solution: Solution) -> int:
-        return int((solution.start + self.work[solution.way]).max())
+        return int((solution.start + self.work[solution.assignment]).max())
 
     def order_by(self, *times: Array) -> Array:
         """The first of `times` decides. None may fall from an operation to one that waits for it."""
@@ -60,7 +63,7 @@ class Ways:
 
     def in_turn(self, solution: Solution) -> Array:
         """Of operations that start together, those that take no time go first."""
-        return self.order_by(solution.start, self.work[solution.way] > 0)
+        return self.order_by(solution.start, self.work[solution.assignment] > 0)
 
     def solution_of(self, plan: Plan) -> Solution:
         """Where a need could be met from several pools, it takes one whose people the plan has."""
@@ -74,27 +77,27 @@ class Ways:
     def plan_of(self, solution: Solution) -> Plan:
         """In order of their starts, operations take the first units and people that are free."""
         machines, order = self.instance.machines, self.in_turn(solution)
-        end, unit = solution.start + self.work[solution.way], np.zeros(self.size, np.int64)
+        end, unit = solution.start + self.work[solution.assignment], np.zeros(self.size, np.int64)
         units_free = collections.defaultdict[int, list[int]](list)
         people_free = collections.defaultdict[int, list[int]](list)
         held = collections.Counter[tuple[int, int]]()
         for at, start, until in zip(*(each[order].tolist() for each in (*solution, end)), strict=True):
-            way = self.listed[at]
-            if machines[way.machine].capacity != 1:
-                unit[way.operation] = _take(units_free[way.machine], start, until)
-            for pool, count in way.holds:
+            assignment = self.listed[at]
+            if machines[assignment.machine].capacity != 1:
+                unit[assignment.operation] = _take(units_free[assignment.machine], start, until)
+            for pool, count in assignment.holds:
                 for _ in range(count):
-                    held[way.operation, self.pools[pool][_take(people_free[pool], start, until)]] += AMOUNT_SCALE
+                    held[assignment.operation, self.pools[pool][_take(people_free[pool], start, until)]] += AMOUNT_SCALE
         holdings = np.zeros(len(held), HOLDING)
         if held:
             rows = np.array(sorted((*key, amount) for key, amount in held.items()))
             holdings["operation"], holdings["resource"], holdings["amount"] = rows.T
             holdings["start"], holdings["end"] = solution.start[rows[:, 0]], end[rows[:, 0]]
-        machine, mode = self.machine[solution.way], self.mode[solution.way]
+        machine, mode = self.machine[solution.assignment], self.mode[solution.assignment]
         return Plan(machine, solution.start, end, unit, mode, holdings)
 
-    def _pools_lacking(self, way: int, held: set[int]) -> int:
-        return sum(held.isdisjoint(self.pools[pool]) for pool, _ in self.listed[way].holds)
+    def _pools_lacking(self, assignment: int, held: set[int]) -> int:
+        return sum(held.isdisjoint(self.pools[pool]) for pool, _ in self.listed[assignment].holds)
 
 
 def _take(free_from: list[int], start: int, end: int) -> int:
@@ -104,7 +107,7 @@ def _take(free_from: list[int], start: int, end: int) -> int:
     return unit
 
 
-def may_have_ways(instance: Instance) -> bool:
+def may_have_assignments(instance: Instance) -> bool:
     """What can be told without looking at each need."""
     return (
         bool(instance.resources)
@@ -116,20 +119,20 @@ def may_have_ways(instance: Instance) -> bool:
 
 
 @once_per_instance
-def ways_of(instance: Instance) -> Ways | None:
+def assignments_of(instance: Instance) -> Assignments | None:
     """None unless every need is for whole people or tools, for all of the work."""
-    if not may_have_ways(instance):
+    if not may_have_assignments(instance):
         return None
     needs = {need for *_, mode in _modes(instance) for need in mode.needs}
     if not needs or not all(_is_whole(need) for need in needs):
         return None
     pools = _Pools(instance, needs)
-    listed: list[Way] = []
+    listed: list[Assignment] = []
     for number, machine, index, mode in _modes(instance):
-        if not (choices := pools.choices(mode)) or len(listed) > tuning.MAX_WAYS:
+        if not (choices := pools.choices(mode)) or len(listed) > tuning.MAX_ASSIGNMENTS:
             return None
-        listed += [Way(number, mode.work, machine, index, holds) for holds in choices]
-    return Ways(instance, pools.members, listed)
+        listed += [Assignment(number, mode.work, machine, index, holds) for holds in choices]
+    return Assignments(instance, pools.members, listed)
 
 
 def units_of(instance: Instance, machine: int) -> int:

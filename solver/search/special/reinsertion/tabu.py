@@ -27,7 +27,7 @@ FORBIDDEN = NEVER - 1  # the rank of a tabu move: chosen, at random, only when t
 PATHS = record("ready work tail job_tail")
 
 
-class Reach(NamedTuple):
+class LongestPaths(NamedTuple):
     paths: Array
     critical: Array  # one longest path
     is_carried: Array
@@ -49,15 +49,15 @@ class Move(NamedTuple):
     after: int
 
 
-def new_reach(arrays: FactoryArrays) -> Reach:
-    return Reach(
+def new_longest_paths(arrays: FactoryArrays) -> LongestPaths:
+    return LongestPaths(
         np.zeros(len(arrays.operations), PATHS), np.zeros(arrays.size, np.int64), np.zeros(arrays.size, np.bool_)
     )
 
 
 @kernel
-def search(arrays: FactoryArrays, state: State, memory: Memory, reach: Reach, iterations: int) -> int:
-    counters, nodes, paths = memory.counters[0], state.nodes, reach.paths
+def search(arrays: FactoryArrays, state: State, memory: Memory, longest: LongestPaths, iterations: int) -> int:
+    counters, nodes, paths = memory.counters[0], state.nodes, longest.paths
     made = min(iterations, 1 + EFFORT_PER_SLICE // (2 * arrays.size + len(arrays.options)))
     low, high = signed(0), arrays.size - 1
     for turn in range(made + 1):
@@ -69,8 +69,8 @@ def search(arrays: FactoryArrays, state: State, memory: Memory, reach: Reach, it
         if turn == made:
             break
         counters.iteration += 1
-        best, length = Move(NEVER, 0, -1, 0, 0, 0), _trace_path(arrays, state, paths, reach.critical)
-        for operation in reach.critical[:length]:
+        best, length = Move(NEVER, 0, -1, 0, 0, 0), _trace_path(arrays, state, paths, longest.critical)
+        for operation in longest.critical[:length]:
             best = _best_place(arrays, state, memory, paths, operation, best)
         low, high = arrays.size, signed(-1)
         if best.operation < 0:
@@ -79,7 +79,7 @@ def search(arrays: FactoryArrays, state: State, memory: Memory, reach: Reach, it
         old_next, old_previous = node.next, node.previous
         tabu_until = counters.iteration + counters.tenure + below(state.random, counters.tenure + length // 3)
         memory.tabu_until[node.option] = tabu_until
-        if not relink(arrays, state, reach.is_carried, best.operation, best.option, best.unit, best.after):
+        if not relink(arrays, state, longest.is_carried, best.operation, best.option, best.unit, best.after):
             memory.tabu_until[best.option] = tabu_until
             continue
         low = high = old_position

@@ -3,7 +3,7 @@ import pytest
 
 import solver
 from solver.jit.random import random_state
-from solver.search.run import rehearsal_run
+from solver.search.run import warm_up_run
 from solver.search.special.classic.dispatch import rule_orders
 from solver.search.special.classic.job_shop import mirrored, mirrored_order, random_order
 from solver.search.special.classic.kernels.bounds import lower_bound
@@ -16,7 +16,7 @@ from tests.support.shops import arrays, awkward, classic, shop
 def test_paths_kept_by_moves_equal_paths_computed_afresh():
     for seed in range(60):
         plain, generator = arrays(awkward(seed, 10, 10)), np.random.default_rng(seed)
-        tabu = TabuThread(rehearsal_run(200), plain, generator)
+        tabu = TabuThread(warm_up_run(200), plain, generator)
         tabu.improve(random_order(plain, generator), patience=1000, tenure=3, good_enough=-1)
         fresh = new_graph(plain)
         load(plain, fresh, tabu.graph.order)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import solver
-from solver.search.run import rehearsal_run
+from solver.search.run import warm_up_run
 from solver.search.special.classic.construction import forward_backward, reconciled
 from solver.search.special.classic.job_shop import mirrored, random_order
 from solver.search.special.classic.kernels.bounds import exact_machine_bound
@@ -32,7 +32,7 @@ def test_the_prover_refutes_exactly_the_deadlines_below_the_optimum():
         draw = random.Random(seed)
         routings = [[(draw.randrange(4), draw.choice((0, 1, 4, 9))) for _ in range(5)] for _ in range(5)]
         instance = shop([(0, 1)], *routings) if seed % 2 else classic(6, 6, seed)
-        plain, best, run = arrays(instance), int(optimum(instance)), rehearsal_run(10**6)
+        plain, best, run = arrays(instance), int(optimum(instance)), warm_up_run(10**6)
         order = random_order(plain, np.random.default_rng(seed))
         run.offer(order, makespan_of(plain, order))
         assert exact_machine_bound(plain, run.halt) <= best, seed
@@ -63,7 +63,7 @@ def test_reconciled_orders_keep_every_routing():
         plain = arrays(awkward(seed, 12, 12))
         horizon = int(plain.duration.sum())
         for order in itertools.islice(
-            reconciled(rehearsal_run(), plain, relative_position(plain) * horizon, horizon, 2), 3
+            reconciled(warm_up_run(), plain, relative_position(plain) * horizon, horizon, 2), 3
         ):
             assert makespan_of(plain, order) <= horizon, seed
 
@@ -72,7 +72,7 @@ def test_reconciled_orders_keep_every_routing():
 def test_a_sweep_of_windows_never_lengthens_a_schedule(threads):
     for seed in range(25):
         plain, generator = arrays(awkward(seed, 25, 25) if seed % 2 else classic(12, 12)), np.random.default_rng(seed)
-        run, order = rehearsal_run(10**9), random_order(plain, generator)
+        run, order = warm_up_run(10**9), random_order(plain, generator)
         run.threads = threads
         swept = sweep_on_every_thread(run, plain, order, 20, 50, generator)
         assert makespan_of(plain, swept) <= makespan_of(plain, order) - (seed % 2 == 0), seed

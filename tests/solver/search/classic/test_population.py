@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from solver.jit.random import random_state
-from solver.search.run import rehearsal_run
+from solver.search.run import warm_up_run
 from solver.search.special.classic import tuning
 from solver.search.special.classic.construction import staggered
 from solver.search.special.classic.crossovers import cross
@@ -43,7 +43,7 @@ def test_jobs_enter_a_flow_shop_of_two_machines_in_an_optimal_order():
 def test_first_members_keep_every_routing_however_uneven_the_durations():
     uneven = shop([(0, 10**9), (1, 1)], *[[(1, 1), (0, 0), (1, 2)]] * 1000)
     for seed, instance in enumerate([uneven, *(awkward(seed, 12, 12) for seed in range(30))]):
-        plain, run = arrays(instance), rehearsal_run()
+        plain, run = arrays(instance), warm_up_run()
         if plain.duration.any():
             run.raise_bound(lower_bound(plain))
             assert makespan_of(plain, staggered(run, plain, np.random.default_rng(seed))) >= run.lower_bound, seed
@@ -54,7 +54,7 @@ def test_a_child_is_feasible_and_nearer_to_its_parents_than_a_stranger_is(kind, 
     monkeypatch.setattr(tuning, "CROSSOVER_SHARES", {kind: 1})
     for seed in range(10):
         plain = arrays(classic(12, 8, seed) if seed % 2 else awkward(seed, 25, 25))
-        run, generator = rehearsal_run(10**9), np.random.default_rng(seed)
+        run, generator = warm_up_run(10**9), np.random.default_rng(seed)
         tabu = TabuThread(run, plain, generator)
         one, other, stranger = (
             as_member(plain, tabu.improve(random_order(plain, generator), 20, 4)[0], tabu) for _ in range(3)

@@ -7,7 +7,7 @@ from solver.jit.compiler import loaded_kernels
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.solving.options import read_options
 from solver.solving.prepare import prepare
-from solver.solving.problem import pose
+from solver.solving.problem import build_problem
 from solver.solving.registry import ALGORITHMS
 from tests.support.exact import optimum
 from tests.support.shops import awkward, classic
@@ -45,7 +45,7 @@ def test_the_search_reaches_the_proved_optimum_and_the_bound_never_passes_it(alg
 
 def test_the_bound_is_the_same_uncompiled():
     for seed in range(40):
-        problem = pose(solver.read_instance(awkward(seed, 12)), read_options({}))
+        problem = build_problem(solver.read_instance(awkward(seed, 12)), read_options({}))
         assert problem.quick_bound() == lower_bound(problem.shop)
 
 

@@ -10,7 +10,7 @@ import solver
 from solver.check.checker import violations
 from solver.jit.compiler import loaded_kernels
 from solver.search.run import Limits, Run
-from solver.search.special.crews.assignments import ways_of
+from solver.search.special.crews.assignments import assignments_of
 from solver.search.special.crews.paired import suits_pairs
 from solver.search.special.crews.search import search, suits_crews
 from solver.solving.prepare import kernel_set, prepare
@@ -71,7 +71,7 @@ def test_the_checker_passes_every_plan(kind):
         instance = solver.read_instance(random_shop(seed, kind, jobs=1 + seed % 7, steps=1 + seed % 5))
         if not suits_crews(instance):
             continue
-        paired += suits_pairs(ways_of(instance))
+        paired += suits_pairs(assignments_of(instance))
         iterations = (1, 30, 2000)[seed % 3]
         run = searched(instance, iterations, seed, threads=1 + seed % 2)
         assert list(violations(instance, run.best.solution)) == [], seed
@@ -104,8 +104,8 @@ def test_a_seed_repeats_its_plan(kind):
 @KINDS
 def test_an_earlier_plan_is_taken_up_as_it_is(kind):
     instance = solver.read_instance(random_shop(1, kind, jobs=10, steps=5))
-    best, ways = searched(instance, 3000).best, ways_of(instance)
-    again = ways.plan_of(ways.solution_of(best.solution))
+    best, assignments = searched(instance, 3000).best, assignments_of(instance)
+    again = assignments.plan_of(assignments.solution_of(best.solution))
     assert list(violations(instance, again)) == []
     assert np.array_equal(again.columns, best.solution.columns)
     assert searched(instance, 50, seed=2, earlier=best).best.makespan <= best.makespan
@@ -119,7 +119,7 @@ def test_auto_uses_these_searches_and_compiles_nothing_in_the_budget(kind):
     loaded = loaded_kernels()
     result = solver.solve(instance, objective={"makespan": 2}, seed=1, **limits)
     assert loaded_kernels() == loaded
-    assert vars(instance)["ways_of"] is not None
+    assert vars(instance)["assignments_of"] is not None
     assert result.objective_value == 2 * result.makespan
     assert result.makespan < solver.solve(instance, algorithm="dispatch").makespan
     assert solver.check_schedule(shop, result.schedule).feasible
@@ -129,7 +129,7 @@ def test_people_whom_no_need_tells_apart_are_one_pool():
     people = [{"id": name, "skills": ["weld"]} for name in PEOPLE]
     jobs = [{"operations": [{"machine": at, "duration": 1, "needs": [{"skill": "weld"}]}]} for at in range(6)]
     instance = solver.read_instance({"resources": people, "jobs": jobs})
-    assert ways_of(instance).pools == [[0, 1, 2]]
+    assert assignments_of(instance).pools == [[0, 1, 2]]
     best = searched(instance, 100).best
     assert instance.clock.number(best.makespan) == 2
     assert list(violations(instance, best.solution)) == []

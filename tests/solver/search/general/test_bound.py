@@ -25,9 +25,9 @@ def test_no_prices_prove_more_than_the_optimum_of_a_tiny_factory():
             job["due"] = document["now"]
         problem, own = started(document, objective, seed)
         prices, optimum = settled_prices(own), exhaustive_optimum(document, objective)[0]
-        settled = prices.market.ledger["mean_base"]
+        settled = prices.multipliers.usage["mean_base"]
         bounds = [
-            problem.number(bound_at(own.run, own.factory, prices.cells, rates, instants))
+            problem.number(bound_at(own.run, own.factory, prices.buckets, rates, instants))
             for rates in (settled, settled * own.generator.lognormal(0, 1, settled.shape), 0 * settled)
             for instants in (7, 60, 3000)
         ]
@@ -41,7 +41,7 @@ def test_no_prices_prove_more_than_a_plan_of_an_awkward_factory():
         problem, own = started(random_factory(seed), random_objective(seed), seed)
         own.anneal(5000, 0.1, 0.01)
         prices = settled_prices(own)
-        bound = bound_at(own.run, own.factory, prices.cells, prices.market.ledger["mean_base"], 2000)
+        bound = bound_at(own.run, own.factory, prices.buckets, prices.multipliers.usage["mean_base"], 2000)
         assert bound <= own.run.best.cost, (seed, problem.objective)
 
 
@@ -50,5 +50,5 @@ def test_prices_prove_most_of_the_tardiness_of_a_queue():
     problem, own = started({"jobs": jobs}, "weighted_tardiness")
     shortest_first = np.cumsum(sorted(1 + number % 5 for number in range(50))).sum()
     prices = settled_prices(own)
-    bound = problem.number(bound_at(own.run, own.factory, prices.cells, prices.market.ledger["mean_base"], 1000))
+    bound = problem.number(bound_at(own.run, own.factory, prices.buckets, prices.multipliers.usage["mean_base"], 1000))
     assert 0.8 * shortest_first < bound <= shortest_first

@@ -11,7 +11,7 @@ from solver.check.checker import violations
 from solver.decode import solution
 from solver.decode.scores import CURRENT
 from solver.decode.state import LEFT_OUT, RANK_BITS
-from solver.search.general.factory import NO_OUTLOOK
+from solver.search.general.factory import NO_COST_TO_GO
 from solver.search.general.kernels import annealing, windows
 from solver.search.general.kernels.dispatch import dispatch
 from solver.search.general.kernels.sorting import sort_window
@@ -24,11 +24,11 @@ from tests.support.plants import FEATURES, random_plant
 TIMED = ["start", "end", "setup"]
 
 
-def wander(own, outlook, moves):
+def wander(own, cost_to_go, moves):
     """So hot that most moves are kept, and without the sorting that would time everything afresh."""
     own.thermostat["temperature"], own.thermostat["cooling"], own.thermostat["steered"] = 1e9, 1, 0
     own.thermostat["unsorted"] = -(10**9)
-    annealing.anneal(own.factory.arrays, own.state, outlook, own.move, own.walk, moves)
+    annealing.anneal(own.factory.arrays, own.state, cost_to_go, own.move, own.annealer, moves)
 
 
 @pytest.mark.parametrize("is_replanning", [False, True])
@@ -39,7 +39,7 @@ def test_times_and_scores_kept_by_moves_equal_those_worked_out_afresh(is_replann
         warm_start = {"schedule": solver.solve(document, algorithm="dispatch").schedule} if is_replanning else None
         _, own = started(document, random_objective(seed), seed, warm_start)
         state, arrays, before = own.state, own.factory.arrays, own.state.order.copy()
-        wander(own, NO_OUTLOOK, 400)
+        wander(own, NO_COST_TO_GO, 400)
         fresh = own.factory.new_state(own.generator)
         fresh.nodes["not_before"] = state.nodes["not_before"]
         solution.extend(
@@ -59,7 +59,7 @@ def test_a_plants_moves_leave_a_plan_that_is_placed_again_just_as_it_was(fixed):
     for seed in range(60):
         _, own = started(random_plant(seed, 10, 6, fixed=fixed), random_objective(seed), seed)
         factory, state, before = own.factory, own.state, own.state.order.copy()
-        wander(own, NO_OUTLOOK, 400)
+        wander(own, NO_COST_TO_GO, 400)
         score = state.scores[CURRENT].item()
         solution.keep_as_best(factory.arrays, state)
         assert state.scores[CURRENT].item() == pytest.approx(score, abs=1e-3), seed
@@ -85,29 +85,29 @@ def test_a_windows_times_and_cost_kept_by_moves_equal_those_worked_out_afresh(sh
         state, arrays = own.state, own.factory.arrays
         prices = GuidingPrices(own.run, own.factory, own.generator)
         prices.settle(own, 10)
-        outlook = RollingWindow([own], prices, 100).outlook
-        length = min(arrays.size, len(outlook.rows) - 1)
+        cost_to_go = RollingWindow([own], prices, 100).cost_to_go
+        length = min(arrays.size, len(cost_to_go.rows) - 1)
         dispatch(arrays, state, own.queues, prices.priorities, 0, length)
-        sort_window(arrays, state, outlook, 0)
-        windows.commit(arrays, state, prices.market, prices.routes, np.zeros(len(arrays.units)), length // 4)
+        sort_window(arrays, state, cost_to_go, 0)
+        windows.commit(arrays, state, prices.multipliers, prices.subproblems, np.zeros(len(arrays.units)), length // 4)
         until = max(arrays.now, int(state.times["start"][state.order[2 * length // 3]])) + 1
-        windows.look_ahead(arrays, state, prices.market, prices.routes, outlook, until)
-        sort_window(arrays, state, outlook, 0)
+        windows.look_ahead(arrays, state, prices.multipliers, prices.subproblems, cost_to_go, until)
+        sort_window(arrays, state, cost_to_go, 0)
         inside, committed = state.order[length // 4 : length].copy(), state.order[: length // 4].copy()
-        cost, committed_times = state.times["outlook"][inside].sum(), state.times[TIMED][committed].tolist()
-        state.scores["outlook"][CURRENT] = cost
+        cost, committed_times = state.times["cost_to_go"][inside].sum(), state.times[TIMED][committed].tolist()
+        state.scores["cost_to_go"][CURRENT] = cost
 
-        wander(own, outlook, 400)
-        kept, cost = state.times[TIMED][inside].tolist(), state.scores["outlook"][CURRENT]
+        wander(own, cost_to_go, 400)
+        kept, cost = state.times[TIMED][inside].tolist(), state.scores["cost_to_go"][CURRENT]
         assert (state.nodes["rank"][state.order[:length]] >> RANK_BITS).tolist() == list(range(length)), seed
         state.times["start"][inside] = state.times["end"][inside] = np.where(
             arrays.operations["is_fixed"][inside], state.times["start"][inside], 0
         )
         state.times["end"][own.factory.fixed] = own.factory.locked.end[own.factory.fixed]
-        sort_window(arrays, state, outlook, 0)  # with every time forgotten, the list stays as it is
+        sort_window(arrays, state, cost_to_go, 0)  # with every time forgotten, the list stays as it is
         assert state.times[TIMED][inside].tolist() == kept, seed
         assert state.times[TIMED][committed].tolist() == committed_times, seed
-        assert state.times["outlook"][inside].sum() == pytest.approx(cost, rel=1e-6, abs=1), seed
+        assert state.times["cost_to_go"][inside].sum() == pytest.approx(cost, rel=1e-6, abs=1), seed
         left_out += (state.times["start"][inside] == LEFT_OUT).any()
     assert left_out > count // 2
 

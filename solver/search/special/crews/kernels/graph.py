@@ -12,10 +12,10 @@ from solver.jit.records import record
 MACHINE, PERSON = 0, 1  # the two sides of an operation
 
 OPERATION = record("release lag first_before stop_before first_after stop_after first_option stop_option")
-OPTION = record("machine first_way stop_way")
-WAY = record("work machine person")
+OPTION = record("machine first_assignment stop_assignment")
+ASSIGNMENT = record("work machine person")
 # `tail` runs from the operation's start; `job_tail` from its end, through its job.
-NODE = record("work ready end tail job_tail position way is_later")
+NODE = record("work ready end tail job_tail position assignment is_later")
 LINK = record("holder previous next")
 
 
@@ -24,7 +24,7 @@ class Shop(NamedTuple):
     operations: Array
     neighbours: Array  # each operation's predecessors and successors
     options: Array
-    ways: Array
+    assignments: Array
 
 
 class Graph(NamedTuple):
@@ -36,8 +36,8 @@ class Graph(NamedTuple):
 
 
 @kernel
-def load(shop: Shop, graph: Graph, way: Array) -> None:
-    """Gives each operation its way, and its turn in `graph.order`."""
+def load(shop: Shop, graph: Graph, assignment: Array) -> None:
+    """Gives each operation its assignment, and its turn in `graph.order`."""
     links = graph.links
     for holder in range(shop.size, len(links)):
         graph.cursors[holder] = holder
@@ -45,12 +45,12 @@ def load(shop: Shop, graph: Graph, way: Array) -> None:
             links[holder, side].previous = links[holder, side].next = holder
     for position in range(shop.size):
         operation = graph.order[position]
-        graph.nodes[operation].position, chosen = position, shop.ways[way[operation]]
+        graph.nodes[operation].position, chosen = position, shop.assignments[assignment[operation]]
         put(
             shop,
             graph,
             operation,
-            way[operation],
+            assignment[operation],
             links[chosen.machine, MACHINE].previous,
             links[chosen.person, PERSON].previous,
         )
@@ -58,9 +58,13 @@ def load(shop: Shop, graph: Graph, way: Array) -> None:
 
 
 @helper
-def put(shop: Shop, graph: Graph, operation: int, way: int, machine_after: int, person_after: int) -> None:
-    chosen, node, links = shop.ways[unsigned(way)], graph.nodes[unsigned(operation)], graph.links[unsigned(operation)]
-    node.way, node.work = way, chosen.work
+def put(shop: Shop, graph: Graph, operation: int, assignment: int, machine_after: int, person_after: int) -> None:
+    chosen, node, links = (
+        shop.assignments[unsigned(assignment)],
+        graph.nodes[unsigned(operation)],
+        graph.links[unsigned(operation)],
+    )
+    node.assignment, node.work = assignment, chosen.work
     links[MACHINE].holder, links[PERSON].holder = chosen.machine, chosen.person
     for side in range(2):
         after = person_after if side else machine_after

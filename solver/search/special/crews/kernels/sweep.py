@@ -7,10 +7,10 @@ states lane by lane, with the pool's unit that is free first given to the longes
 justifies it (Valls, Ballestín and Quintanilla, 2005).
 
 The makespan is the longest join. Moves are judged by a soft maximum of the joins instead, which also falls when a pool
-is less idle or a path that is nearly critical gets shorter. A slower way also pays for the work that it adds.
+is less idle or a path that is nearly critical gets shorter. A slower assignment also pays for the work that it adds.
 
 A move in the list takes people and machines that others had counted on. So most moves also *refit* the window: each
-operation that would have to wait changes to a way that is free sooner.
+operation that would have to wait changes to an assignment that is free sooner.
 """
 
 import math
@@ -21,27 +21,31 @@ from solver.jit.random import below, uniform
 from solver.jit.records import record
 
 MOVES_PER_STEP = 2  # of the window; with more, the search would dwell on one part of the schedule
-NEAR_WAYS = 8  # on either side of its own, are tried when an operation is refitted; all of them could be hundreds
+NEAR_ASSIGNMENTS = (
+    8  # on either side of its own, are tried when an operation is refitted; all of them could be hundreds
+)
 
-# `job` and `machine` are lanes. `first_way` and `stop_way` are those of the same operation.
-WAY = record("job machine work first_hold stop_hold lag_before lag_after operation first_way stop_way")
+# `job` and `machine` are lanes. `first_assignment` and `stop_assignment` are those of the same operation.
+ASSIGNMENT = record(
+    "job machine work first_hold stop_hold lag_before lag_after operation first_assignment stop_assignment"
+)
 HOLD = record("first_lane last_lane count")
 # `reach` is how many places a move may span, and `softness` how far below the makespan a join still counts.
 COUNTERS = record(
     "is_backward best is_best_backward reach width",
-    reals="temperature softness way_share work_price shift_share refit_share",
+    reals="temperature softness assignment_share work_price shift_share refit_share",
 )
 
 
 class Shop(NamedTuple):
-    ways: Array
+    assignments: Array
     holds: Array
     opposite: Array  # by lane: the lane that it is joined to
     edges: Array  # the state at the start of the schedule, and that at its end with time reversed
 
 
 class Space(NamedTuple):
-    listed: Array  # ways, one for each operation, in the direction of the sweep
+    listed: Array  # assignments, one for each operation, in the direction of the sweep
     best: Array
     trial: Array
     ends: Array  # by place in the list
@@ -74,9 +78,9 @@ def decode_best(shop: Shop, space: Space, is_backward: int) -> None:
 
 @helper
 def _free_at(shop: Shop, state: Array, number: int, lag: int) -> int:
-    way = shop.ways[unsigned(number)]
-    start = max(state[unsigned(way.job)] + lag, state[unsigned(way.machine)])
-    for index in range(way.first_hold, way.stop_hold):
+    assignment = shop.assignments[unsigned(number)]
+    start = max(state[unsigned(assignment.job)] + lag, state[unsigned(assignment.machine)])
+    for index in range(assignment.first_hold, assignment.stop_hold):
         hold = shop.holds[unsigned(index)]
         start = max(start, state[unsigned(hold.first_lane + hold.count - 1)])
     return start
@@ -85,9 +89,9 @@ def _free_at(shop: Shop, state: Array, number: int, lag: int) -> int:
 @helper
 def _place(shop: Shop, state: Array, number: int, lag: int) -> int:
     """As early as it can go. Returns its end."""
-    way, start = shop.ways[unsigned(number)], _free_at(shop, state, number, lag)
-    end = state[unsigned(way.job)] = state[unsigned(way.machine)] = start + way.work
-    for index in range(way.first_hold, way.stop_hold):
+    assignment, start = shop.assignments[unsigned(number)], _free_at(shop, state, number, lag)
+    end = state[unsigned(assignment.job)] = state[unsigned(assignment.machine)] = start + assignment.work
+    for index in range(assignment.first_hold, assignment.stop_hold):
         hold = shop.holds[unsigned(index)]
         first, last = hold.first_lane, hold.last_lane
         for _ in range(hold.count):
@@ -103,8 +107,8 @@ def _place(shop: Shop, state: Array, number: int, lag: int) -> int:
 
 @helper
 def _lag(shop: Shop, number: int, is_backward: int) -> int:
-    way = shop.ways[unsigned(number)]
-    return way.lag_after if is_backward else way.lag_before
+    assignment = shop.assignments[unsigned(number)]
+    return assignment.lag_after if is_backward else assignment.lag_before
 
 
 @helper
@@ -125,11 +129,11 @@ def _latest_first(listed: Array, ends: Array) -> None:
     """Of equal ends, the later in the list goes first. It is nearly in order of the ends, so insertion is quick."""
     size = len(listed)
     for place in range(1, size):
-        way, end, hole = listed[place], ends[place], place
+        assignment, end, hole = listed[place], ends[place], place
         while hole > 0 and ends[unsigned(hole - 1)] > end:
             listed[unsigned(hole)], ends[unsigned(hole)] = listed[unsigned(hole - 1)], ends[unsigned(hole - 1)]
             hole -= 1
-        listed[unsigned(hole)], ends[unsigned(hole)] = way, end
+        listed[unsigned(hole)], ends[unsigned(hole)] = assignment, end
     for place in range(size // 2):
         listed[place], listed[size - 1 - place] = listed[size - 1 - place], listed[place]
 
@@ -144,7 +148,7 @@ def _turn_around(shop: Shop, space: Space) -> None:
     for place in range(len(listed), -1, -1):
         if place < len(listed):
             _place(shop, state, listed[place], signed(0))
-            state[shop.ways[listed[place]].job] += _lag(shop, listed[place], counters.is_backward)
+            state[shop.assignments[listed[place]].job] += _lag(shop, listed[place], counters.is_backward)
         for lane in range(len(state)):
             space.tails[place, lane] = state[unsigned(shop.opposite[lane])]
 
@@ -160,7 +164,7 @@ def _sweep(shop: Shop, space: Space, moves: int) -> int:
         for turn in range(1 + min(moves, MOVES_PER_STEP)):
             for place in range(front, stop):
                 trial[unsigned(place)] = listed[unsigned(place)]
-            added = _change_way(shop, space, front) if turn else 0
+            added = _change_assignment(shop, space, front) if turn else 0
             is_shifted = turn > 0 and (trial[front] == listed[front] or uniform(space.random) < counters.shift_share)
             if is_shifted and stop - front > 1:
                 _shift(shop, space, front, min(counters.reach, stop - front - 1))
@@ -183,38 +187,43 @@ def _sweep(shop: Shop, space: Space, moves: int) -> int:
 
 
 @helper
-def _change_way(shop: Shop, space: Space, front: int) -> int:
-    """May give the front operation another way. Returns the work that this adds."""
+def _change_assignment(shop: Shop, space: Space, front: int) -> int:
+    """May give the front operation another assignment. Returns the work that this adds."""
     number, random = space.listed[front], space.random
-    own = shop.ways[number]
-    count = own.stop_way - own.first_way
-    if count > 1 and uniform(random) < space.counters[0].way_share:
-        space.trial[front] = own.first_way + (number - own.first_way + 1 + below(random, count - 1)) % count
-    return shop.ways[space.trial[front]].work - own.work
+    own = shop.assignments[number]
+    count = own.stop_assignment - own.first_assignment
+    if count > 1 and uniform(random) < space.counters[0].assignment_share:
+        space.trial[front] = (
+            own.first_assignment + (number - own.first_assignment + 1 + below(random, count - 1)) % count
+        )
+    return shop.assignments[space.trial[front]].work - own.work
 
 
 @helper
 def _shift(shop: Shop, space: Space, front: int, reach: int) -> None:
-    """Sends the front operation's job back, or, if it has kept its way, may bring another job forward instead."""
+    """Sends the front operation's job back or, if it has kept its assignment, may bring another job forward."""
     listed, trial, random, first = space.listed, space.trial, space.random, space.trial[front]
     stop, goes_first = front + 2 + below(random, reach), below(random, 2) == 0 and first == listed[front]
-    job, free = shop.ways[listed[stop - 1] if goes_first else first].job, front
+    job, free = shop.assignments[listed[stop - 1] if goes_first else first].job, front
     for is_first_part in (True, False):
         for place in range(front, stop):
             number = listed[unsigned(place)] if place > front else first
-            if (shop.ways[unsigned(number)].job == job) == (goes_first == is_first_part):
+            if (shop.assignments[unsigned(number)].job == job) == (goes_first == is_first_part):
                 trial[unsigned(free)] = number
                 free += 1
 
 
 @helper
-def _soonest_way(shop: Shop, state: Array, number: int, lag: int) -> int:
-    """The same way, unless another that is no slower can start sooner."""
-    own, soonest = shop.ways[unsigned(number)], _free_at(shop, state, number, lag)
+def _soonest_assignment(shop: Shop, state: Array, number: int, lag: int) -> int:
+    """The same assignment, unless another that is no slower can start sooner."""
+    own, soonest = shop.assignments[unsigned(number)], _free_at(shop, state, number, lag)
     if soonest > state[unsigned(own.job)] + lag:
-        for other in range(max(own.first_way, number - NEAR_WAYS), min(own.stop_way, number + NEAR_WAYS + 1)):
+        for other in range(
+            max(own.first_assignment, number - NEAR_ASSIGNMENTS),
+            min(own.stop_assignment, number + NEAR_ASSIGNMENTS + 1),
+        ):
             start = _free_at(shop, state, other, lag)
-            if start < soonest and shop.ways[unsigned(other)].work <= own.work:
+            if start < soonest and shop.assignments[unsigned(other)].work <= own.work:
                 number, soonest = other, start
     return number
 
@@ -228,9 +237,9 @@ def _price(shop: Shop, space: Space, front: int, stop: int, limit: float, refits
         number = space.trial[unsigned(place)]
         lag = _lag(shop, number, counters.is_backward)
         if refits:
-            number = space.trial[unsigned(place)] = _soonest_way(shop, state, number, lag)
-        way, end = shop.ways[unsigned(number)], _place(shop, state, number, lag)
-        if end + max(tails[unsigned(way.job)], tails[unsigned(way.machine)]) > limit:
+            number = space.trial[unsigned(place)] = _soonest_assignment(shop, state, number, lag)
+        assignment, end = shop.assignments[unsigned(number)], _place(shop, state, number, lag)
+        if end + max(tails[unsigned(assignment.job)], tails[unsigned(assignment.machine)]) > limit:
             return NEVER, math.inf
     makespan, total, slope = 0, 0.0, 1 / (8 * counters.softness)
     for lane in range(len(state)):

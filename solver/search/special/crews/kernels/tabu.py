@@ -31,7 +31,7 @@ PATH_PER_TENURE = 5  # critical operations for each further iteration of tenure,
 
 COUNTERS = record("iteration best best_work best_iteration patience tenure")
 # `ties` is how many moves had this rank, so that each is chosen with equal chance.
-MOVE = record("rank ties operation way machine_after person_after")
+MOVE = record("rank ties operation assignment machine_after person_after")
 
 
 class Memory(NamedTuple):
@@ -40,7 +40,7 @@ class Memory(NamedTuple):
     move: Array  # the best so far in this iteration
     path: Array
     saved: Array  # rows of an operation and its end or tail, from before a neighbour was taken out
-    best_way: Array
+    best_assignment: Array
     best_start: Array
     random: Array
 
@@ -76,7 +76,7 @@ def _keep_if_best(shop: Shop, graph: Graph, memory: Memory) -> int:
         counters.best, counters.best_work, counters.best_iteration = makespan, work, counters.iteration
         for operation in range(shop.size):
             node = nodes[operation]
-            memory.best_way[operation], memory.best_start[operation] = node.way, node.end - node.work
+            memory.best_assignment[operation], memory.best_start[operation] = node.assignment, node.end - node.work
     return last
 
 
@@ -141,7 +141,7 @@ def _try_elsewhere(shop: Shop, graph: Graph, memory: Memory, operation: int) -> 
         nodes[unsigned(saved[index, 0])].end = saved[index, 1]
     for index in range(ends, count):
         nodes[unsigned(saved[index, 0])].tail = saved[index, 1]
-    put(shop, graph, operation, node.way, own[MACHINE].previous, own[PERSON].previous)
+    put(shop, graph, operation, node.assignment, own[MACHINE].previous, own[PERSON].previous)
 
 
 @helper
@@ -158,19 +158,22 @@ def _try_machine(shop: Shop, graph: Graph, memory: Memory, operation: int, numbe
         shop.options[unsigned(number)],
         memory.move[0],
     )
-    if _rank(node.ready + node.job_tail, shop.ways[unsigned(option.first_way)].work, node.work) > best.rank:
+    if (
+        _rank(node.ready + node.job_tail, shop.assignments[unsigned(option.first_assignment)].work, node.work)
+        > best.rank
+    ):
         return
     old_around = node.end + node.tail - 2 * node.work
     after = last_ending_by(graph, shop.size, signed(MACHINE), option.machine, node.ready)
     while True:
         following = graph.links[unsigned(after), MACHINE].next
         head, tail = max(node.ready, nodes[unsigned(after)].end), max(node.job_tail, nodes[unsigned(following)].tail)
-        for way in range(option.first_way, option.stop_way):
-            work = shop.ways[unsigned(way)].work
+        for assignment in range(option.first_assignment, option.stop_assignment):
+            work = shop.assignments[unsigned(assignment)].work
             # Inside its block it stays as critical as it is, whoever does it, so only less work is a gain.
             if _rank(head + tail, work, node.work) > best.rank or (head + tail == old_around and work >= node.work):
                 break
-            _try_person(shop, graph, memory, operation, way, after, head, tail)
+            _try_person(shop, graph, memory, operation, assignment, after, head, tail)
         if tail == node.job_tail:
             return
         after = following
@@ -178,10 +181,10 @@ def _try_machine(shop: Shop, graph: Graph, memory: Memory, operation: int, numbe
 
 @helper
 def _try_person(
-    shop: Shop, graph: Graph, memory: Memory, operation: int, way: int, machine_after: int, head: int, tail: int
+    shop: Shop, graph: Graph, memory: Memory, operation: int, assignment: int, machine_after: int, head: int, tail: int
 ) -> None:
     """`head` and `tail` are those of the place on the machine."""
-    nodes, node, chosen = graph.nodes, graph.nodes[unsigned(operation)], shop.ways[unsigned(way)]
+    nodes, node, chosen = graph.nodes, graph.nodes[unsigned(operation)], shop.assignments[unsigned(assignment)]
     old_head, old_tail = node.end - node.work, node.tail - node.work
     after = last_ending_by(graph, shop.size, signed(PERSON), chosen.person, node.ready)
     while True:
@@ -198,21 +201,21 @@ def _try_person(
                         _is_tabu(graph, memory, operation, signed(MACHINE), chosen.machine, machine_after)
                         or _is_tabu(graph, memory, operation, signed(PERSON), chosen.person, after)
                     )
-                    _propose(memory, FORBIDDEN if is_tabu else rank, operation, way, machine_after, after)
+                    _propose(memory, FORBIDDEN if is_tabu else rank, operation, assignment, machine_after, after)
             if later.tail <= tail:
                 return
         after = following
 
 
 @helper
-def _propose(memory: Memory, rank: int, operation: int, way: int, machine_after: int, person_after: int) -> None:
+def _propose(memory: Memory, rank: int, operation: int, assignment: int, machine_after: int, person_after: int) -> None:
     best = memory.move[0]
     if rank <= best.rank:
         best.rank, best.ties = rank, best.ties + 1 if rank == best.rank else 1
         if best.ties == 1 or below(memory.random, best.ties) == 0:
-            best.operation, best.way, best.machine_after, best.person_after = (
+            best.operation, best.assignment, best.machine_after, best.person_after = (
                 operation,
-                way,
+                assignment,
                 machine_after,
                 person_after,
             )
@@ -233,7 +236,7 @@ def _make_move(shop: Shop, graph: Graph, memory: Memory, tenure: int) -> None:
         if link.previous != (move.person_after if side else move.machine_after):
             memory.tabu_until[_slot(move.operation, link.holder)] = until
     take_out(graph, move.operation)
-    put(shop, graph, move.operation, move.way, move.machine_after, move.person_after)
+    put(shop, graph, move.operation, move.assignment, move.machine_after, move.person_after)
     settle(shop, graph, move.operation)
 
 
