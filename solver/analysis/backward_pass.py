@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.analysis.backward import latest_begin, latest_unbroken_begin
+from solver.analysis.backward_time import latest_begin, latest_unbroken_begin
 from solver.analysis.moving import Mover
 from solver.constraints.batches.loads import Load
 from solver.constraints.capacity.check import in_turn

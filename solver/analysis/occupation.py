@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.backward import latest_begin
+from solver.analysis.backward_time import latest_begin
 from solver.analysis.waits import Waits
 from solver.constraints.work_times import open_between
 from solver.model.clock import TICKS_PER_UNIT, Clock

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.analysis.backward import latest_begin
+from solver.analysis.backward_time import latest_begin
 from solver.analysis.profiles import Profiles
 from solver.constraints.capacity.check import in_turn
 from solver.constraints.changeovers.check import state_before

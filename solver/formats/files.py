@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver.formats.document import from_document
 from solver.formats.encoding import decode, parse_json
 from solver.formats.instance_sets import pick_instance
-from solver.formats.tables.code_page_evidence import recogniser
+from solver.formats.tables.code_page_recognition import recogniser
 from solver.formats.tables.options import TableOptions, with_inherited
 from solver.formats.tables.reader import TableReader, has_known_header
 from solver.formats.tables.sheets import (

@@ -86,7 +86,7 @@ class HoldingReader:
             for each in sorted(own, key=lambda each: each.start)
         ]
         plan = plan._replace(mode=modes, holdings=np.array(rows, HOLDING))
-        _settle_doubts(instance, plan, in_doubt)
+        _choose_feasible_modes(instance, plan, in_doubt)
         return plan
 
 
@@ -112,7 +112,7 @@ def _likely_modes(
     return sorted((at for at, score in enumerate(scores) if score == least), key=lambda at: modes[at].work != worked)
 
 
-def _settle_doubts(instance: Instance, plan: Plan, in_doubt: Mapping[int, list[int]]) -> None:
+def _choose_feasible_modes(instance: Instance, plan: Plan, in_doubt: Mapping[int, list[int]]) -> None:
     """Where the same resources fit several modes, the first one that makes the work feasible is meant."""
     times = WorkTimes(instance, plan)
     for number, modes in in_doubt.items():

@@ -8,7 +8,7 @@ from solver.constraints.locks.booking import Booking
 from solver.constraints.needs.need_matching import left_over
 from solver.constraints.needs.rota import MAX_TRIES
 from solver.model.timeline import FOREVER
-from solver.reconcile.mode_choices import Way
+from solver.reconcile.mode_choices import ModeChoice
 from solver.reconcile.roster import Roster
 
 
@@ -28,15 +28,15 @@ class Share(NamedTuple):
 
 
 def share_out(
-    roster: Roster, way: Way, claims: list[int], time: int, options: Callable[[int], Iterable[Option]]
+    roster: Roster, choice: ModeChoice, claims: list[int], time: int, options: Callable[[int], Iterable[Option]]
 ) -> dict[int, Share] | None:
     """By claim, the first of its options that leaves one for each of the others. None if none is found."""
-    claims = sorted(claims, key=lambda at: (len(way.claims[at][1].candidates), -way.claims[at][1].amount))
+    claims = sorted(claims, key=lambda at: (len(choice.claims[at][1].candidates), -choice.claims[at][1].amount))
     shares: dict[int, Share] = {}
     taken, by_member = collections.Counter[int](), collections.Counter[tuple[Booking, int]]()
 
-    def choices(claim: int) -> Iterable[Share]:
-        member, need = way.claims[claim]
+    def free_shares(claim: int) -> Iterable[Share]:
+        member, need = choice.claims[claim]
         tried = set[int]()
         for at, limit, stays, alone, most in options(claim):
             if at not in tried and by_member[member, at] + need.amount <= most:
@@ -46,7 +46,7 @@ def share_out(
                     yield Share(at, until)
 
     def count(claim: int, sign: int) -> None:
-        member, need = way.claims[claim]
+        member, need = choice.claims[claim]
         taken[shares[claim].resource] += sign * need.amount
         by_member[member, shares[claim].resource] += sign * need.amount
 
@@ -55,7 +55,7 @@ def share_out(
     while len(shares) < len(claims):
         claim = claims[len(shares)]
         if len(open_choices) == len(shares):
-            open_choices.append(iter(choices(claim)))
+            open_choices.append(iter(free_shares(claim)))
         if share := next(open_choices[-1], None):
             shares[claim] = share
             count(claim, 1)
@@ -68,9 +68,9 @@ def share_out(
     return shares
 
 
-def can_meet(way: Way, claims: list[int], capacity: Callable[[int], int]) -> bool:
+def can_meet(choice: ModeChoice, claims: list[int], capacity: Callable[[int], int]) -> bool:
     """Whether resources with these capacities could meet the claims together."""
-    needs = tuple(way.claims[claim][1] for claim in claims)
+    needs = tuple(choice.claims[claim][1] for claim in claims)
     able = sorted({at for need in needs for at in need.candidates})
     if len(needs) > MAX_TRIES:  # a large load, for which the total must do
         return sum(need.amount for need in needs) <= sum(map(capacity, able))

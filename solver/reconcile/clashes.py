@@ -11,8 +11,8 @@ from solver.model.fields import Fields
 from solver.model.instance import UNLIMITED, Instance
 from solver.model.resources import Mode
 from solver.model.timeline import FOREVER, Interval
-from solver.reconcile.attendance import obstacle
 from solver.reconcile.loads import why_apart
+from solver.reconcile.resource_warnings import obstacle
 from solver.reconcile.staffing import Staffing
 
 
@@ -23,22 +23,22 @@ class _Wait(NamedTuple):
 
 def refuse_clashes_over_resources(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
     """Also gives the locks the ends that they would have in the `intact` shop."""
-    for lock, blocked in intact.seat_all(lock for lock in locks if lock.needs_course):
+    for lock, blocked in intact.assign_all(lock for lock in locks if lock.needs_execution):
         name, holder = obstacle(intact, blocked)
         if holder is None:
             lock.refuse(fields, f"it is fixed, but needs more of {name} at once than there ever is")
         else:
             until = max(
                 each.end
-                for each in intact.courses[holder].held_by()
+                for each in intact.executions[holder].held_by()
                 if each.start < blocked.end and each.resource in blocked.need.candidates
             )
             clash = f"which {holder.step.name} holds until {fields.clock.words(until)}"
             lock.refuse(fields, f"it is fixed and needs {name}, {clash}")
         return
-    for lock, course in intact.courses.items():
-        lock.expected_end, lock.expected_work = course.end, course.worked()
-        lock.take_riders_along()
+    for lock, execution in intact.executions.items():
+        lock.expected_end, lock.expected_work = execution.end, execution.worked()
+        lock.copy_to_load()
 
 
 def refuse_clashes(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
@@ -88,8 +88,8 @@ def _refuse_in_routing(fields: Fields, intact: Staffing, locks: list[Booking]) -
 def _expected(intact: Staffing, member: Booking, lock: Booking) -> tuple[Mode, list[Interval]]:
     operation = member.operation
     modes, machine = operation.modes_on(operation.machine), intact.instance.machines[operation.machine]
-    if course := intact.courses.get(lock):
-        return modes[course.way.modes[member]], course.segments
+    if execution := intact.executions.get(lock):
+        return modes[execution.choice.modes[member]], execution.segments
     return modes[0], fixed_segments(
         without_downtime(machine), lock.fixed.start, lock.expected_end, operation.interruptible
     )

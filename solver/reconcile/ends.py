@@ -69,7 +69,7 @@ def _end_fixed_work(fields: Fields, instance: Instance, booking: Booking) -> Non
     if booking.end_is_given:
         undisturbed = fixed.end
         fixed.end = end_after_downtime(machine, fixed.start, fixed.end, work, interruptible, instance.now)
-        if not booking.needs_course:
+        if not booking.needs_execution:
             booking.warn_if_end_is_put_off(fields)
     else:
         undisturbed = fixed_end(without_downtime(machine), fixed.start, work, interruptible)

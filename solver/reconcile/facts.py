@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from solver.constraints.locks.booking import Booking, Routing, chain, last_steps
 from solver.model.fields import Fields
 from solver.model.instance import MISSING, Instance
-from solver.reconcile.attendance import warn_of_overbooking
+from solver.reconcile.resource_warnings import warn_of_overbooking
 from solver.reconcile.staffing import Staffing, apply
 from solver.reconcile.transfers import hands_over_early
 from solver.reconcile.units import Units
@@ -17,10 +17,10 @@ def settle_facts(
     fields: Fields, staffing: Staffing, routes: Routes, routings: Mapping[str, Routing], units: Mapping[int, Units]
 ) -> None:
     instance = staffing.instance
-    facts = [fact for route in routes.values() for fact in route.values() if not fact.is_rider]
-    alone = {fact: staffing.course(fact, is_forced=True) for fact in facts if fact.needs_course}
-    for fact, course in alone.items():
-        fact.fixed.end = fact.expected_end = course.end
+    facts = [fact for route in routes.values() for fact in route.values() if not fact.is_led]
+    alone = {fact: staffing.execution(fact, is_forced=True) for fact in facts if fact.needs_execution}
+    for fact, execution in alone.items():
+        fact.fixed.end = fact.expected_end = execution.end
         fact.warn_if_end_is_put_off(fields)
     overruns = [fact for fact in facts if not (fact.is_done or fact.end_is_given) and fact.fixed.end < instance.now]
     moved_on = _when_jobs_moved_on(instance, routes, routings) if overruns else {}
@@ -42,22 +42,22 @@ def settle_facts(
         _remember_families(each)
     _give_people(fields, staffing, list(alone))
     for fact in facts:
-        fact.take_riders_along()
+        fact.copy_to_load()
 
 
 def _give_people(fields: Fields, staffing: Staffing, facts: list[Booking]) -> None:
     """Their ends are known by now, except that work which still runs may have to wait for its people."""
     now = staffing.instance.now
     staffing.over_at = {fact: fact.fixed.end for fact in facts if fact.fixed.end <= now}
-    for fact, _ in staffing.seat_all(facts):
-        staffing.book(fact, staffing.course(fact, is_forced=True))
+    for fact, _ in staffing.assign_all(facts):
+        staffing.book(fact, staffing.execution(fact, is_forced=True))
         warn_of_overbooking(fields, staffing, fact)
     for fact in facts:
-        if staffing.courses[fact].end < min(now, fact.fixed.end):  # it had to take a quicker mode
+        if staffing.executions[fact].end < min(now, fact.fixed.end):  # it had to take a quicker mode
             staffing.over_at[fact] = now
             staffing.book(fact, None)
-            staffing.book(fact, staffing.course(fact, is_forced=True))
-        apply(fact, staffing.courses[fact])
+            staffing.book(fact, staffing.execution(fact, is_forced=True))
+        apply(fact, staffing.executions[fact])
 
 
 def _when_jobs_moved_on(instance: Instance, routes: Routes, routings: Mapping[str, Routing]) -> dict[Booking, int]:

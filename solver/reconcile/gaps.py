@@ -7,8 +7,8 @@ from typing import NamedTuple
 from solver.constraints.locks.booking import Booking
 from solver.constraints.locks.timing import fixed_end
 from solver.model.timeline import FOREVER
-from solver.reconcile.execution import Blocked, Course, Terms, follow
-from solver.reconcile.mode_choices import Way
+from solver.reconcile.execution import Blocked, Execution, ExecutionRules, simulate
+from solver.reconcile.mode_choices import ModeChoice
 from solver.reconcile.reserves import Reserve
 from solver.reconcile.staffing import Staffing
 from solver.reconcile.units import Units
@@ -20,41 +20,48 @@ class Gap(NamedTuple):
     start: int
     end: int
     unit: int
-    course: Course | None = None
+    execution: Execution | None = None
 
 
 def first_gap(staffing: Staffing, lock: Booking, units: Units, unit: int, ready: int, work: int | None) -> Gap:
     """In working time, and with room for the changeovers on both sides. By default, its `work` is that of its mode."""
-    if not lock.needs_course:
+    if not lock.needs_execution:
         own = lock.operation.duration if work is None else work
         return _on_machine(lock, units, unit, ready, own, lock.operation.interruptible)
-    ways = [way if work is None else way._replace(work=work, setup=min(work, way.setup)) for way in staffing.ways(lock)]
-    possible = [way for way in ways if not staffing.has_no_shift(lock, way, interruptible=way.interruptible)]
-    gaps = [_with_people(staffing, lock, units, unit, ready, way, is_ordinary=True) for way in possible]
+    choices = [
+        choice if work is None else choice._replace(work=work, setup=min(work, choice.setup))
+        for choice in staffing.choices(lock)
+    ]
+    possible = [
+        choice for choice in choices if not staffing.has_no_shift(lock, choice, interruptible=choice.interruptible)
+    ]
+    gaps = [_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=True) for choice in possible]
     if found := list(filter(None, gaps)):
         return min(found, key=lambda gap: gap.start)
-    # The lock has been staffed in the intact shop, so some way has all that it needs in the end.
+    # The lock has been staffed in the intact shop, so some choice has all that it needs in the end.
     return next(
-        filter(None, (_with_people(staffing, lock, units, unit, ready, way, is_ordinary=False) for way in ways))
+        filter(
+            None, (_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=False) for choice in choices)
+        )
     )
 
 
 def _with_people(
-    staffing: Staffing, lock: Booking, units: Units, unit: int, ready: int, way: Way, *, is_ordinary: bool
+    staffing: Staffing, lock: Booking, units: Units, unit: int, ready: int, choice: ModeChoice, *, is_ordinary: bool
 ) -> Gap | None:
     roster, machine, others = staffing.roster, units.machine, units.bookings.get(unit, [])
-    able = {at for _, need in way.claims for at in need.candidates}
-    if not is_ordinary and not staffing.can_ever_have(way):
+    able = {at for _, need in choice.claims for at in need.candidates}
+    if not is_ordinary and not staffing.can_ever_have(choice):
         return None
-    obstacle = staffing.rota.obstacle(lock.operation.machine, way.as_mode, interruptible=True, has_family=True)
+    obstacle = staffing.rota.obstacle(lock.operation.machine, choice.as_mode, interruptible=True, has_family=True)
     changes_over = is_ordinary and obstacle is None  # or else it would wait for ever for people to change over
     for _ in range(MAX_STARTS) if is_ordinary else itertools.count():
-        start = _on_machine(lock, units, unit, ready, way.work, way.interruptible).start
+        start = _on_machine(lock, units, unit, ready, choice.work, choice.interruptible).start
         turn = bisect.bisect_right(others, start, key=lambda other: other.fixed.end)
         stays_from = FOREVER if is_ordinary else start
         # People may come free for its setup, or for the run that follows.
-        ready = min(roster.next_change(able, start), roster.next_change(able, start + way.setup) - way.setup)
-        terms = Terms(
+        ready = min(roster.next_change(able, start), roster.next_change(able, start + choice.setup) - choice.setup)
+        rules = ExecutionRules(
             roster,
             machine,
             start,
@@ -64,18 +71,18 @@ def _with_people(
             stays_from=stays_from,
         )
         try:
-            course = follow(terms, way, way.work)
+            execution = simulate(rules, choice, choice.work)
         except Blocked:
-            if ready >= FOREVER - way.setup:
+            if ready >= FOREVER - choice.setup:
                 return None
             continue
-        reserve = Reserve(staffing, lock, way, start, units.state(unit, turn))
-        if turn < len(others) and not _leaves_room(units, lock, course.end, others[turn]):
+        reserve = Reserve(staffing, lock, choice, start, units.state(unit, turn))
+        if turn < len(others) and not _leaves_room(units, lock, execution.end, others[turn]):
             ready = min(ready, others[turn].fixed.end)
         elif changes_over and reserve.claims and (missing := reserve.shortfall()):
             ready = machine.finish(start, missing)
         else:
-            return Gap(start, course.end, unit, course)
+            return Gap(start, execution.end, unit, execution)
     return None
 
 

@@ -10,7 +10,7 @@ from solver.model.instance import MISSING, Instance, Machine
 
 
 def form_loads(fields: Fields, instance: Instance, bookings: list[Booking]) -> None:
-    """Each booking has its own end so far. Afterwards, one of each load has the others as its riders."""
+    """Each booking has its own end so far. Afterwards, one booking leads each load."""
     together: dict[tuple[int, int, bool], list[Booking]] = collections.defaultdict(list)
     for booking in bookings:
         at, fixed = booking.operation.machine, booking.fixed
@@ -86,10 +86,10 @@ def _fits(oven: Machine, load: list[Booking], member: Booking) -> bool:
 def _join(fields: Fields, load: list[Booking]) -> None:
     """A given end beats an estimate. Work that is done keeps its own end."""
     first = max(load, key=lambda each: (not each.is_done, each.end_is_given, each.fixed.end))
-    first.riders = [member for member in load if member is not first]
-    for rider in first.riders:
-        rider.is_rider = True
-        first.wanted_unit = rider.wanted_unit if first.wanted_unit is None else first.wanted_unit
-        if rider.end_is_given and not rider.is_done and rider.given_end != first.given_end:
+    first.rest_of_load = [member for member in load if member is not first]
+    for member in first.rest_of_load:
+        member.is_led = True
+        first.wanted_unit = member.wanted_unit if first.wanted_unit is None else first.wanted_unit
+        if member.end_is_given and not member.is_done and member.given_end != first.given_end:
             trouble = "Work in one load is given different ends, and all of it is taken to end at the last"
-            rider.warn(fields, trouble, f" ends with {first.step.name}")
+            member.warn(fields, trouble, f" ends with {first.step.name}")

@@ -1,4 +1,4 @@
-"""The ways in which a booking, or an oven's load, can be done: a mode for each member, and who tends the machine."""
+"""How a booking, or an oven's load, can be done: a mode for each member, and who tends the machine."""
 
 import collections
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ from solver.reconcile.roster import Roster
 Claim = tuple[Booking, Need]  # a need, with the member that holds what meets it
 
 
-class Way(NamedTuple):
+class ModeChoice(NamedTuple):
     modes: dict[Booking, int]
     claims: list[Claim]
     setup: int
@@ -29,20 +29,22 @@ class Way(NamedTuple):
         return Mode(self.work, self.setup, tuple(need for _, need in self.claims))
 
 
-def ways_of(rota: Rota, roster: Roster, booking: Booking) -> list[Way]:
+def mode_choices(rota: Rota, roster: Roster, booking: Booking) -> list[ModeChoice]:
     """First those that use what `fixed.resources` names, then those for which some shift has room, and the quickest."""
 
-    def unsuitability(way: Way) -> tuple[int, bool, int, int]:
-        unused = sum(_unused_names(member, [need for own, need in way.claims if own is member]) for member in way.modes)
+    def unsuitability(choice: ModeChoice) -> tuple[int, bool, int, int]:
+        unused = sum(
+            _unused_names(member, [need for own, need in choice.claims if own is member]) for member in choice.modes
+        )
         machine, has_family = booking.operation.machine, booking.operation.family is not None
-        obstacle = rota.obstacle(machine, way.as_mode, interruptible=way.interruptible, has_family=has_family)
-        unnamed = sum(all(each.resource not in need.candidates for each in own.named) for own, need in way.claims)
-        return unused, obstacle is not None, way.work, unnamed
+        obstacle = rota.obstacle(machine, choice.as_mode, interruptible=choice.interruptible, has_family=has_family)
+        unnamed = sum(all(each.resource not in need.candidates for each in own.named) for own, need in choice.claims)
+        return unused, obstacle is not None, choice.work, unnamed
 
-    ways = list(_ways(roster, booking))
-    if ways[1:]:
-        ways.sort(key=unsuitability)
-    return [_with_stand_ins(roster, way) for way in ways] if booking.fixed.is_fact else ways
+    choices = list(_all_choices(roster, booking))
+    if choices[1:]:
+        choices.sort(key=unsuitability)
+    return [_with_stand_ins(roster, choice) for choice in choices] if booking.fixed.is_fact else choices
 
 
 def modes_of(booking: Booking) -> tuple[Mode, ...]:
@@ -53,7 +55,7 @@ def _unused_names(booking: Booking, needs: Sequence[Need]) -> int:
     return len({each.resource for each in booking.named}.difference(*(need.candidates for need in needs)))
 
 
-def _ways(roster: Roster, booking: Booking) -> Iterator[Way]:
+def _all_choices(roster: Roster, booking: Booking) -> Iterator[ModeChoice]:
     """One member holds the machine's needs, and the load has its setup. That is the longest, unless names say more."""
     load = sorted(booking.load, key=lambda member: -modes_of(member)[0].work)
     is_tended = any(need.is_machines for need in modes_of(booking)[0].needs)
@@ -68,7 +70,7 @@ def _ways(roster: Roster, booking: Booking) -> Iterator[Way]:
                     claims += [(member, need) for need in modes_of(member)[modes[member]].needs if not need.is_machines]
             longest = max((modes_of(member)[at] for member, at in modes.items()), key=lambda each: each.work)
             interruptible = all(member.operation.interruptible for member in load)
-            yield Way(modes, claims, (mode if is_tended else longest).setup, longest.work, interruptible)
+            yield ModeChoice(modes, claims, (mode if is_tended else longest).setup, longest.work, interruptible)
 
 
 def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Claim]) -> int:
@@ -91,13 +93,13 @@ def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Cl
     return min(range(len(modes_of(member))), key=unsuitability)
 
 
-def _with_stand_ins(roster: Roster, way: Way) -> Way:
+def _with_stand_ins(roster: Roster, choice: ModeChoice) -> ModeChoice:
     """A fact has whom it names. One who can meet none of its needs stands in for somebody, or else comes on top."""
-    claims = list(way.claims)
-    for member in way.modes:
+    claims = list(choice.claims)
+    for member in choice.modes:
         names = {each.resource for each in member.named}
-        for stranger in strangers(member):
-            is_tool = roster.resources[stranger].is_tool
+        for unqualified in unqualified_names(member):
+            is_tool = roster.resources[unqualified].is_tool
             unmet = [
                 (need.during == SETUP, at)
                 for at, (own, need) in enumerate(claims)
@@ -106,15 +108,18 @@ def _with_stand_ins(roster: Roster, way: Way) -> Way:
             ]
             if unmet:
                 need = claims[at := min(unmet)[1]][1]
-                claims[at] = member, need._replace(candidates=(stranger,) if is_tool else (stranger, *need.candidates))
+                claims[at] = (
+                    member,
+                    need._replace(candidates=(unqualified,) if is_tool else (unqualified, *need.candidates)),
+                )
             else:
-                amount = min(each.amount for each in member.named if each.resource == stranger)
+                amount = min(each.amount for each in member.named if each.resource == unqualified)
                 amount = AMOUNT_SCALE if amount == FOREVER else amount
-                claims.append((member, Need((stranger,), amount, RUN if way.setup < way.work else ALL, "")))
-    return way._replace(claims=claims)
+                claims.append((member, Need((unqualified,), amount, RUN if choice.setup < choice.work else ALL, "")))
+    return choice._replace(claims=claims)
 
 
-def strangers(booking: Booking) -> list[int]:
+def unqualified_names(booking: Booking) -> list[int]:
     """Those whom it names although they can meet none of its needs."""
     able = {at for mode in modes_of(booking) for need in mode.needs for at in need.candidates}
     return list({each.resource: None for each in booking.named if each.resource not in able})

@@ -14,18 +14,18 @@ from solver.model.fields import Fields
 from solver.model.instance import Instance, Machine, UnitState
 from solver.model.resources import SETUP, Holding
 from solver.reconcile.assign_people import Option, Share, share_out
-from solver.reconcile.mode_choices import Way
+from solver.reconcile.mode_choices import ModeChoice
 from solver.reconcile.staffing import Staffing
 from solver.reconcile.units import Units
 
 
 def reserve_changeovers(fields: Fields, staffing: Staffing, units: Mapping[int, Units]) -> None:
     reserves = [
-        Reserve(staffing, lock, staffing.courses[lock].way, lock.fixed.start, own.state(unit, turn))
+        Reserve(staffing, lock, staffing.executions[lock].choice, lock.fixed.start, own.state(unit, turn))
         for own in units.values()
         for unit, bookings in own.bookings.items()
         for turn, lock in enumerate(bookings)
-        if own.machine.has_changeovers and not lock.fixed.is_fact and lock in staffing.courses
+        if own.machine.has_changeovers and not lock.fixed.is_fact and lock in staffing.executions
     ]
     reserves = sorted((each for each in reserves if each.claims), key=lambda each: (not each.stated, each.start))
     for reserve in reserves:
@@ -55,11 +55,11 @@ def _families(instance: Instance) -> dict[int, set[str | None]]:
 class Reserve:
     """It grows backwards from the lock's start. A load's changeover has the needs of the member that tends it."""
 
-    def __init__(self, staffing: Staffing, lock: Booking, way: Way, start: int, before: UnitState) -> None:
+    def __init__(self, staffing: Staffing, lock: Booking, choice: ModeChoice, start: int, before: UnitState) -> None:
         instance, self.roster = staffing.instance, staffing.roster
-        self.lock, self.way, self.start, self.member = lock, way, start, next(iter(way.modes))
+        self.lock, self.choice, self.start, self.member = lock, choice, start, next(iter(choice.modes))
         self.machine: Machine = instance.machines[lock.operation.machine]
-        self.claims = [at for at in way.during(SETUP) if way.claims[at][0] is self.member]
+        self.claims = [at for at in choice.during(SETUP) if choice.claims[at][0] is self.member]
         self.free = max(before.since, instance.now)
         head_start = self.machine.worked(min(before.since, instance.now), instance.now)
         self.needed = max(0, self.machine.changeover(before.family, lock.operation.family) - head_start)
@@ -85,7 +85,7 @@ class Reserve:
                 since = max(begin, end - (work - self.reserved))
                 for claim, (at, _) in shares.items():
                     until = self.begins if self.roster.resources[at].is_tool else end
-                    found.append(Holding(at, self.way.claims[claim][1].amount, since, until))
+                    found.append(Holding(at, self.choice.claims[claim][1].amount, since, until))
                 self.reserved, self.begins = self.reserved + end - since, since
                 if self.reserved >= work:
                     break
@@ -94,7 +94,7 @@ class Reserve:
 
     def _stretches(self, *, only_named: bool = False) -> Iterator[tuple[int, int, dict[int, Share]]]:
         """From the last one back: the times at which the machine is open and all that the changeover needs is free."""
-        needs = [self.way.claims[claim][1] for claim in self.claims]
+        needs = [self.choice.claims[claim][1] for claim in self.claims]
         able, tools = {at for need in needs for at in need.candidates}, collections.Counter[int]()
         for need in needs:
             tools[need.candidates[0]] += need.amount * self.roster.resources[need.candidates[0]].is_tool
@@ -118,9 +118,9 @@ class Reserve:
 
     def _shares(self, begin: int, end: int, only_named: bool) -> dict[int, Share] | None:
         def options(claim: int) -> Iterator[Option]:
-            able = self.way.claims[claim][1].candidates
+            able = self.choice.claims[claim][1].candidates
             named = [each.resource for each in self.member.named if each.start <= begin < each.end]
             kept = [] if only_named else [each.resource for each in self.holdings[-1:]]
             return (Option(at, end) for at in (*named, *kept, *(() if only_named else able)) if at in able)
 
-        return share_out(self.roster, self.way, self.claims, begin, options)
+        return share_out(self.roster, self.choice, self.claims, begin, options)

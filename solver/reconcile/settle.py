@@ -8,12 +8,12 @@ from solver.constraints.locks.timing import fixed_work, is_down, meets_downtime,
 from solver.constraints.needs.rota import Rota
 from solver.model.fields import Fields
 from solver.model.instance import MISSING, Instance
-from solver.reconcile.attendance import warn_of_people
 from solver.reconcile.clashes import refuse_clashes, refuse_clashes_over_resources
 from solver.reconcile.ends import work_out_ends
 from solver.reconcile.facts import settle_facts
 from solver.reconcile.loads import form_loads
 from solver.reconcile.reserves import reserve_changeovers
+from solver.reconcile.resource_warnings import warn_of_people
 from solver.reconcile.routing import route_around_facts
 from solver.reconcile.slips import settle_locks
 from solver.reconcile.staffing import Staffing
@@ -38,7 +38,7 @@ def settle_fixed_work(
     staffing, planned = Staffing(instance, Rota(instance)), {each.number: each for each in bookings if not each.is_done}
     settle_facts(fields, staffing, routes, routings, units)
     route_around_facts(fields, instance, routes, routings)
-    if locks := [booking for booking in bookings if not (booking.fixed.is_fact or booking.is_rider)]:
+    if locks := [booking for booking in bookings if not (booking.fixed.is_fact or booking.is_led)]:
         intact = Staffing(instance, staffing.rota, intact=True)
         refuse_clashes_over_resources(fields, intact, locks)
         fields.errors.raise_any()

@@ -10,8 +10,8 @@ from solver.constraints.locks.timing import fixed_work, is_down, without_downtim
 from solver.constraints.precedence.check import released_at
 from solver.model.errors import quote
 from solver.model.fields import Fields
-from solver.reconcile.attendance import obstacle
 from solver.reconcile.gaps import first_gap
+from solver.reconcile.resource_warnings import obstacle
 from solver.reconcile.staffing import Staffing, apply
 from solver.reconcile.stock import Stock
 from solver.reconcile.transfers import earliest_after, may_follow
@@ -68,13 +68,13 @@ def _take_all(
         else:
             stock.take(lock)
     supplied = [lock for lock in locks if lock not in blocked]
-    for lock, trouble in staffing.seat_all(lock for lock in supplied if lock.needs_course):
+    for lock, trouble in staffing.assign_all(lock for lock in supplied if lock.needs_execution):
         name, holder = obstacle(staffing, trouble)
         blocked[lock] = f"{holder.step.name} has {name}" if holder else f"{name} is absent"
     for lock in supplied:
         own = units[lock.operation.machine]
-        if lock in staffing.courses:
-            _take_course(fields, staffing, lock)
+        if lock in staffing.executions:
+            _take_execution(fields, staffing, lock)
         if (unit := own.best_free(lock)) is None:
             blocked[lock] = f"machine {quote(own.machine.id)} is still busy"
         if unit is None or lock in blocked:
@@ -85,8 +85,8 @@ def _take_all(
     return blocked
 
 
-def _take_course(fields: Fields, staffing: Staffing, lock: Booking) -> None:
-    apply(lock, staffing.courses[lock])
+def _take_execution(fields: Fields, staffing: Staffing, lock: Booking) -> None:
+    apply(lock, staffing.executions[lock])
     lock.warn_if_end_is_put_off(fields)
 
 
@@ -97,12 +97,12 @@ def _slip(fields: Fields, staffing: Staffing, lock: Booking, units: Units, ready
         booked = booked if lock.expected_work is None else lock.expected_work
         work = max(booked, min(lock.operation.duration, lock.expected_end - wanted))
     gaps = (first_gap(staffing, lock, units, unit, ready, work) for unit in units.choices(lock))
-    fixed.start, fixed.end, unit, course = min(gaps, key=lambda gap: gap[:3])
+    fixed.start, fixed.end, unit, execution = min(gaps, key=lambda gap: gap[:3])
     fixed.has_slipped = fixed.start > wanted
     units.add(lock, unit)
-    if course:
-        staffing.book(lock, course)
-        apply(lock, course)
+    if execution:
+        staffing.book(lock, execution)
+        apply(lock, execution)
     for member in lock.load if fixed.has_slipped else ():
         detail = f" from {fields.clock.words(wanted)} to {fields.clock.words(fixed.start)}, because {cause}"
         member.warn(fields, "A lock cannot be kept, and slips", detail)

@@ -12,11 +12,11 @@ from solver.model.instance import Instance
 from solver.model.resources import RUN, SETUP, Holding
 from solver.model.timeline import FOREVER
 from solver.reconcile.assign_people import can_meet
-from solver.reconcile.execution import Blocked, Course, Terms, follow
-from solver.reconcile.mode_choices import Way, modes_of, ways_of
+from solver.reconcile.execution import Blocked, Execution, ExecutionRules, simulate
+from solver.reconcile.mode_choices import ModeChoice, mode_choices, modes_of
 from solver.reconcile.roster import Roster
 
-MAX_WAYS = 50  # that are followed through for one booking
+MAX_MODE_CHOICES = 50  # that are followed through for one booking
 # When a booking finds its people taken, the work that has them looks for others, which may in turn displace more.
 MAX_DEPTH, MAX_DISPLACED = 3, 40
 
@@ -27,82 +27,84 @@ class Staffing:
     def __init__(self, instance: Instance, rota: Rota, *, intact: bool = False) -> None:
         self.instance, self.rota, self.is_intact = instance, rota, intact
         self.roster = Roster(instance, intact=intact)
-        self.courses: dict[Booking, Course] = {}
+        self.executions: dict[Booking, Execution] = {}
         self.over_at: dict[Booking, int] = {}  # facts that are taken to end at this time, whatever their work
         self._empty = Roster(instance, intact=True)
-        self._history: list[tuple[Booking, Course | None]] = []  # what each change replaced
+        self._history: list[tuple[Booking, Execution | None]] = []  # what each change replaced
         self._displaced = 0
 
-    def seat_all(self, bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Blocked]]:
+    def assign_all(self, bookings: Iterable[Booking]) -> Iterator[tuple[Booking, Blocked]]:
         """Books those with the least choice first. Yields the ones that find nobody."""
-        for booking in sorted(bookings, key=_choice):
+        for booking in sorted(bookings, key=_freedom):
             self._history, self._displaced = [], 0
             try:
-                self._seat(booking, MAX_DEPTH)
+                self._assign(booking, MAX_DEPTH)
             except Blocked as blocked:
                 yield booking, blocked
 
-    def book(self, booking: Booking, course: Course | None) -> None:
+    def book(self, booking: Booking, execution: Execution | None) -> None:
         """With None, it lets go of all that it has."""
-        self._history.append((booking, earlier := self.courses.pop(booking, None)))
+        self._history.append((booking, earlier := self.executions.pop(booking, None)))
         if earlier:
             self.roster.release(booking, {holding.resource for holding in earlier.held_by()})
-        if course:
-            self.courses[booking] = course
-            self.roster.book(booking, course.held_by())
+        if execution:
+            self.executions[booking] = execution
+            self.roster.book(booking, execution.held_by())
 
-    def course(self, booking: Booking, *, is_forced: bool = False) -> Course:
+    def execution(self, booking: Booking, *, is_forced: bool = False) -> Execution:
         """From its start, beside what is booked. Raises `Blocked`, unless it `is_forced`."""
         machine = self.instance.machines[booking.operation.machine]
         machine = without_downtime(machine) if self.is_intact else machine
         insists = self.is_intact or (booking.fixed.is_fact and not is_forced)
-        terms = Terms(self.roster, machine, booking.fixed.start, self.instance.now, is_forced, insists)
-        found, obstacles = list[tuple[int, int, Course]](), list[Blocked]()
-        for way in self.ways(booking):
+        rules = ExecutionRules(self.roster, machine, booking.fixed.start, self.instance.now, is_forced, insists)
+        found, obstacles = list[tuple[int, int, Execution]](), list[Blocked]()
+        for choice in self.choices(booking):
             try:
-                course = self._follow(booking, terms, way)
+                execution = self._simulate(booking, rules, choice)
             except Blocked as blocked:
                 obstacles.append(blocked)
-                if insists and any(member.named for member in way.modes) and not found:
-                    break  # the other ways would do without somebody who is named
+                if insists and any(member.named for member in choice.modes) and not found:
+                    break  # the other choices would do without somebody who is named
                 continue
-            found.append((misfit := _misfit(course), len(found), course))
+            found.append((misfit := _misfit(execution), len(found), execution))
             if not misfit:
                 break
         if not found:
             raise obstacles[0]
         return min(found)[-1]
 
-    def ways(self, booking: Booking) -> Iterator[Way]:
-        for way in ways_of(self.rota, self.roster, booking)[:MAX_WAYS]:
-            if way.setup and any(member.has_output for member in way.modes):
+    def choices(self, booking: Booking) -> Iterator[ModeChoice]:
+        for choice in mode_choices(self.rota, self.roster, booking)[:MAX_MODE_CHOICES]:
+            if choice.setup and any(member.has_output for member in choice.modes):
                 # Pieces show that the setup is over, unless they were made before the work was last taken off.
                 past = fixed_segments(
                     self.instance.machines[booking.operation.machine],
                     booking.fixed.start,
                     self.instance.now,
-                    way.interruptible,
+                    choice.interruptible,
                 )
-                yield way._replace(setup=min(way.setup, sum(end - begin for begin, end in past)))
-            yield way
+                yield choice._replace(setup=min(choice.setup, sum(end - begin for begin, end in past)))
+            yield choice
 
-    def has_no_shift(self, booking: Booking, way: Way, *, interruptible: bool) -> bool:
+    def has_no_shift(self, booking: Booking, choice: ModeChoice, *, interruptible: bool) -> bool:
         obstacle = self.rota.obstacle(
-            booking.operation.machine, way.as_mode, interruptible=interruptible, has_family=False
+            booking.operation.machine, choice.as_mode, interruptible=interruptible, has_family=False
         )
         return obstacle is not None
 
-    def can_ever_have(self, way: Way) -> bool:
-        phases = [SETUP] * (way.setup > 0) + [RUN] * (way.work > way.setup)
-        return all(can_meet(way, way.during(phase), self.roster.capacity) for phase in phases)
+    def can_ever_have(self, choice: ModeChoice) -> bool:
+        phases = [SETUP] * (choice.setup > 0) + [RUN] * (choice.work > choice.setup)
+        return all(can_meet(choice, choice.during(phase), self.roster.capacity) for phase in phases)
 
-    def _seat(self, booking: Booking, depth: int) -> None:
+    def _assign(self, booking: Booking, depth: int) -> None:
         try:
-            self.book(booking, self.course(booking))
+            self.book(booking, self.execution(booking))
         except Blocked as blocked:
             for resource in blocked.need.candidates if depth else ():
                 holders = self.roster.holders(resource, blocked.begin, blocked.end)
-                if self._displace(booking, [each for each in holders if _can_make_way(each, booking, resource)], depth):
+                if self._displace(
+                    booking, [each for each in holders if _can_be_displaced(each, booking, resource)], depth
+                ):
                     return
             raise
 
@@ -114,9 +116,9 @@ class Staffing:
         for holder in holders:
             self.book(holder, None)
         try:
-            self._seat(booking, depth - 1)
+            self._assign(booking, depth - 1)
             for holder in holders:
-                self._seat(holder, depth - 1)
+                self._assign(holder, depth - 1)
         except Blocked:
             for changed, earlier in reversed(self._history[mark:]):
                 self.book(changed, earlier)
@@ -124,56 +126,58 @@ class Staffing:
             return False
         return True
 
-    def _follow(self, booking: Booking, terms: Terms, way: Way) -> Course:
-        if self.has_no_shift(booking, way, interruptible=True):
-            terms = dataclasses.replace(terms, stays_from=terms.start)
+    def _simulate(self, booking: Booking, rules: ExecutionRules, choice: ModeChoice) -> Execution:
+        if self.has_no_shift(booking, choice, interruptible=True):
+            rules = dataclasses.replace(rules, stays_from=rules.start)
         if booking in self.over_at:
-            return self._to_given_end(terms, way, self.over_at[booking])
+            return self._to_given_end(rules, choice, self.over_at[booking])
         if booking.end_is_given:
-            return self._to_given_end(terms, way, booking.given_end)
-        if not any(member.run_time_left for member in way.modes):
-            return follow(terms, way, way.work)
-        worked = follow(terms, way, until=terms.now).worked()
-        course = follow(terms, way, max(_whole_work(member, index, worked) for member, index in way.modes.items()))
-        return course._replace(end=max(course.end, terms.now))
+            return self._to_given_end(rules, choice, booking.given_end)
+        if not any(member.run_time_left for member in choice.modes):
+            return simulate(rules, choice, choice.work)
+        worked = simulate(rules, choice, until=rules.now).worked()
+        execution = simulate(
+            rules, choice, max(_whole_work(member, index, worked) for member, index in choice.modes.items())
+        )
+        return execution._replace(end=max(execution.end, rules.now))
 
-    def _to_given_end(self, terms: Terms, way: Way, end: int) -> Course:
+    def _to_given_end(self, rules: ExecutionRules, choice: ModeChoice, end: int) -> Execution:
         """People stay on if the end shows that they must. Breakdowns and absences may put it off."""
-        alone = dataclasses.replace(terms, roster=self._empty, machine=without_downtime(terms.machine), is_forced=True)
-        whole = follow(alone, way._replace(claims=[]), until=end)
-        intended = follow(alone, way, until=end)
-        for stays_from in (_last_worked(intended, terms.start), terms.start):
-            reaches_end = _last_worked(intended, terms.start) == _last_worked(whole, terms.start)
-            if not reaches_end or intended.worked() < min(way.work, whole.worked()):
-                alone.stays_from = min(stays_from, terms.stays_from)
-                intended = follow(alone, way, until=end)
-        terms = dataclasses.replace(terms, stays_from=alone.stays_from)
-        course = follow(terms, way, until=end)
-        lost = intended.worked(terms.now) - course.worked(terms.now)
-        if _last_worked(course, terms.start) == _last_worked(intended, terms.start):
-            lost = min(lost, way.work - course.worked())
+        alone = dataclasses.replace(rules, roster=self._empty, machine=without_downtime(rules.machine), is_forced=True)
+        whole = simulate(alone, choice._replace(claims=[]), until=end)
+        intended = simulate(alone, choice, until=end)
+        for stays_from in (_last_worked(intended, rules.start), rules.start):
+            reaches_end = _last_worked(intended, rules.start) == _last_worked(whole, rules.start)
+            if not reaches_end or intended.worked() < min(choice.work, whole.worked()):
+                alone.stays_from = min(stays_from, rules.stays_from)
+                intended = simulate(alone, choice, until=end)
+        rules = dataclasses.replace(rules, stays_from=alone.stays_from)
+        execution = simulate(rules, choice, until=end)
+        lost = intended.worked(rules.now) - execution.worked(rules.now)
+        if _last_worked(execution, rules.start) == _last_worked(intended, rules.start):
+            lost = min(lost, choice.work - execution.worked())
         if lost <= 0:
-            return course
-        longer = follow(terms, way, course.worked() + lost)
+            return execution
+        longer = simulate(rules, choice, execution.worked() + lost)
         return longer._replace(end=max(longer.end, end))
 
 
-def apply(booking: Booking, course: Course) -> None:
-    booking.fixed.end = course.end
-    booking.take_riders_along()
-    for member, index in course.way.modes.items():
-        member.fixed.mode, member.fixed.segments = index, tuple(course.segments)
-        member.fixed.holdings = tuple(course.held_by(member))
+def apply(booking: Booking, execution: Execution) -> None:
+    booking.fixed.end = execution.end
+    booking.copy_to_load()
+    for member, index in execution.choice.modes.items():
+        member.fixed.mode, member.fixed.segments = index, tuple(execution.segments)
+        member.fixed.holdings = tuple(execution.held_by(member))
 
 
-def _choice(booking: Booking) -> tuple[bool, int, int]:
+def _freedom(booking: Booking) -> tuple[bool, int, int]:
     """Roughly how freely its people and tools can be chosen."""
     modes = modes_of(booking)
     people = min((len(need.candidates) for need in modes[0].needs), default=1)
     return not any(member.named for member in booking.load), len(modes) * people, booking.fixed.start
 
 
-def _can_make_way(holder: Booking, booking: Booking, resource: int) -> bool:
+def _can_be_displaced(holder: Booking, booking: Booking, resource: int) -> bool:
     is_named = any(each.resource == resource for member in holder.load for each in member.named)
     return holder.fixed.is_fact == booking.fixed.is_fact and not is_named
 
@@ -186,21 +190,21 @@ def _whole_work(member: Booking, index: int, worked: int) -> int:
     return max(worked + mode.work - mode.setup, 0 if member.has_output else mode.work)
 
 
-def _last_worked(course: Course, start: int) -> int:
-    return course.segments[-1][1] if course.segments else start
+def _last_worked(execution: Execution, start: int) -> int:
+    return execution.segments[-1][1] if execution.segments else start
 
 
-def _misfit(course: Course) -> int:
+def _misfit(execution: Execution) -> int:
     """For how long it departs from the entries of `fixed.resources` that give both their times."""
     start, changes = (
-        course.segments[0][0] if course.segments else course.end,
+        execution.segments[0][0] if execution.segments else execution.end,
         collections.Counter[tuple[int, int, int]](),
     )
-    for member in course.way.modes:
-        if not any(each.is_timed for own in course.way.modes for each in own.named):
+    for member in execution.choice.modes:
+        if not any(each.is_timed for own in execution.choice.modes for each in own.named):
             return 0
         named = (Holding(at, 1, max(begin, start), end) for at, _, begin, end in member.named if start < end < FOREVER)
-        for sign, holdings in ((1, list(named)), (-1, course.held_by(member))):
+        for sign, holdings in ((1, list(named)), (-1, execution.held_by(member))):
             for resource, _, begin, end in merged_holdings(holdings):
                 changes[member.number, resource, begin] += sign
                 changes[member.number, resource, end] -= sign

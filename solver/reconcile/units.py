@@ -47,7 +47,7 @@ class Units:
     def add(self, booking: Booking, unit: int) -> None:
         if self.machine.capacity != UNLIMITED:
             booking.fixed.unit = unit
-            booking.take_riders_along()
+            booking.copy_to_load()
             bisect.insort(self.bookings.setdefault(unit, []), booking, key=_times)
             while self.first_unused in self.bookings:
                 self.first_unused += 1

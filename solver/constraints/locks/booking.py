@@ -43,7 +43,7 @@ class Step(NamedTuple):
         return f"job {quote(self.job)}, operation {quote(self.id)}"
 
 
-class Named(NamedTuple):
+class NamedResource(NamedTuple):
     """An entry of `fixed.resources`. What it leaves out has no limit."""
 
     resource: int
@@ -68,12 +68,12 @@ class Booking:
     run_time_left: dict[int, int] | None = None  # by machine, if running work has a `completed_quantity`
     has_output: bool = False  # whether that quantity is above zero
     expected_end: int = 0  # by its own booking alone; for a lock, also without downtime
-    expected_work: int | None = None  # by then, if it `needs_course`
+    expected_work: int | None = None  # by then, if it `needs_execution`
     given_end: int = 0  # as written, if `end_is_given`
-    named: list[Named] = field(default_factory=list)
-    # One booking stands for an oven's load. The others ride with it, and have no place of their own on the unit.
-    riders: list["Booking"] = field(default_factory=list, repr=False)
-    is_rider: bool = False
+    named: list[NamedResource] = field(default_factory=list)
+    # One booking leads an oven's load. The others go where it goes, and have no place of their own on the unit.
+    rest_of_load: list["Booking"] = field(default_factory=list, repr=False)
+    is_led: bool = False
 
     @property
     def is_done(self) -> bool:
@@ -81,21 +81,21 @@ class Booking:
 
     @property
     def load(self) -> list["Booking"]:
-        """Itself and its riders, without those that are done."""
-        return [each for each in (self, *self.riders) if not each.is_done]
+        """Itself and the rest of its load, without those that are done."""
+        return [each for each in (self, *self.rest_of_load) if not each.is_done]
 
     @property
-    def needs_course(self) -> bool:
+    def needs_execution(self) -> bool:
         """Whether more than its machine decides when it advances."""
         modes = () if self.is_done else self.operation.modes_on(self.operation.machine)
-        return bool(modes) and bool(self.riders or self.named or any(mode.needs for mode in modes))
+        return bool(modes) and bool(self.rest_of_load or self.named or any(mode.needs for mode in modes))
 
-    def take_riders_along(self) -> None:
-        for rider in self.riders:
-            rider.fixed.unit, rider.fixed.superseded_by = self.fixed.unit, self.fixed.superseded_by
-            if not rider.is_done:
-                rider.fixed.start, rider.fixed.end = self.fixed.start, self.fixed.end
-                rider.fixed.has_slipped, rider.expected_end = self.fixed.has_slipped, self.expected_end
+    def copy_to_load(self) -> None:
+        for member in self.rest_of_load:
+            member.fixed.unit, member.fixed.superseded_by = self.fixed.unit, self.fixed.superseded_by
+            if not member.is_done:
+                member.fixed.start, member.fixed.end = self.fixed.start, self.fixed.end
+                member.fixed.has_slipped, member.expected_end = self.fixed.has_slipped, self.expected_end
 
     def warn_if_end_is_put_off(self, fields: Fields) -> None:
         if self.end_is_given and self.fixed.end > self.given_end:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from solver.constraints.alternatives.read import OptionReader
 from solver.constraints.capacity.read import read_unit
-from solver.constraints.locks.booking import Booking, Named, Step
+from solver.constraints.locks.booking import Booking, NamedResource, Step
 from solver.constraints.needs.read import MAX_MODES, NeedReader
 from solver.model.errors import quote, suggest
 from solver.model.fields import JsonObject, Place
@@ -49,7 +49,7 @@ def read_fixed(
     return booking
 
 
-def _read_named(needs: NeedReader, given: JsonObject, parent: Place, booking: Booking) -> Iterator[Named]:
+def _read_named(needs: NeedReader, given: JsonObject, parent: Place, booking: Booking) -> Iterator[NamedResource]:
     fields, operation = needs.fields, booking.operation
     modes = (mode for at in operation.options() for mode in operation.modes_on(at))
     able = {at for mode in modes for need in mode.needs for at in need.candidates}
@@ -68,9 +68,9 @@ def _read_named(needs: NeedReader, given: JsonObject, parent: Place, booking: Bo
             fields.refuse(place, "amount", f"amount must be at least {1 / AMOUNT_SCALE}")
         elif booking.fixed.is_fact and end < start:
             booking.warn(fields, "A resource is booked to end before it began, so those times are ignored")
-            yield Named(needs.numbers[name], amount)
+            yield NamedResource(needs.numbers[name], amount)
         elif booking.fixed.is_fact or (start <= end and needs.numbers[name] in able):
-            yield Named(needs.numbers[name], amount, start, end)
+            yield NamedResource(needs.numbers[name], amount, start, end)
         elif end < start:
             fields.refuse(place, "end", "it is fixed to end before it starts")
         elif not fields.errors.found:

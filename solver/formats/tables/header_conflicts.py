@@ -35,7 +35,7 @@ def suspected(table: Table, orders: Orders) -> Iterator[str]:
         yield from check(table, orders) if orders else ()
 
 
-def duration_doubt(table: Table, time: Column) -> str:
+def whole_order_remark(table: Table, time: Column) -> str:
     return (
         f"{quote(time.header)} was read as the time for a whole order, whatever its quantity. "
         f"If it is for one piece, {wording.name_columns({'run_time': table.name_of(time)})}."
@@ -115,7 +115,7 @@ def _times_of_pieces(table: Table, orders: Orders) -> Iterator[str]:
         runs = [(size(count), size(cell) * (time.unit or 0)) for times in kinds for count, cell in times.items()]
         short = [run < min(SHORTEST_LIKELY_RUN, pieces * SHORTEST_LIKELY_PIECE) for pieces, run in runs if run]
         if is_constant or (short and sum(short) >= cell_profile.MOST * len(short)):
-            yield duration_doubt(table, time)
+            yield whole_order_remark(table, time)
 
 
 def _times_of_orders(table: Table, orders: Orders) -> Iterator[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from solver.formats.tables import cell_profile
-from solver.formats.tables.header_conflicts import duration_doubt
+from solver.formats.tables.header_conflicts import whole_order_remark
 from solver.formats.tables.headers import OPERATIONS
 from solver.formats.tables.hints import versions
 from solver.formats.tables.meanings import has_weak_job
@@ -216,7 +216,7 @@ def _add_columns(routing: Table, join: Join) -> None:
     routing.chosen.update(orders.chosen)
     time = None if "duration" in routing.chosen or routing.has("run_time") else routing.known.get("duration")
     if time and routing.has("quantity") and not join.is_by_order:
-        routing.remarks.append(duration_doubt(routing, time))
+        routing.remarks.append(whole_order_remark(routing, time))
 
 
 def _settle(routing: Table, column: Column, meaning: str, *, is_guess: bool, wins: bool) -> None:

@@ -5,7 +5,7 @@ import re
 
 from solver.formats.tables import cell_profile, lists
 from solver.formats.tables.given_shop import objects_in
-from solver.formats.tables.sheet_roles import Book
+from solver.formats.tables.sheet_roles import SheetRoles
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
 from solver.formats.tables.values import Values, json_number
@@ -21,8 +21,8 @@ _BARE = frozenset({"id", "kind", "downtime", "overtime"})  # a resource can get 
 class Supplies:
     """The names of the shop's people, tools and materials. A column about them counts only if it has such names."""
 
-    def __init__(self, book: Book, shop: JsonObject) -> None:
-        self.book, sheets = book, book.shop_tables
+    def __init__(self, roles: SheetRoles, shop: JsonObject) -> None:
+        self.roles, sheets = roles, roles.shop_tables
         self.resources, self.skills, self.materials = set[str](), set[str](), set[str]()
         self.people: list[str] = []
         on_sheets = [sheets[kind] for kind in ("people", "tools") if kind in sheets]
@@ -50,7 +50,7 @@ class Supplies:
 
     def settle_columns(self) -> None:
         """Takes their meaning from the columns, and from the sheets, that have nothing to go with them."""
-        table, sheets = self.book.table, self.book.shop_tables
+        table, sheets = self.roles.table, self.roles.shop_tables
         tables = [table, *([sheets["machines"]] if "machines" in sheets else [])]
         needed = [self._settle_needs(each) for each in tables]
         if not any(needed) and not self.machines_have_needs:
@@ -72,7 +72,7 @@ class Supplies:
         for meaning in WHO:
             if not self._is_filled(table, meaning) or self._is_about(table, meaning, self.resources | self.skills):
                 continue
-            if meaning == "skill" and table is self.book.table:
+            if meaning == "skill" and table is self.roles.table:
                 header = quote(table.known[meaning].header)
                 table.remarks.append(f"Nobody in the shop has the skills under {header}, so they were ignored.")
             table.unassign(meaning, is_in_doubt=meaning != "skill")
@@ -80,7 +80,7 @@ class Supplies:
         if not table.has("person", "skill") and len(set(self.people)) != 1:
             if self._is_filled(table, "need_amount") and self.people:
                 header = quote(table.known["need_amount"].header)
-                self.book.table.remarks.append(f"{header} was ignored, since no column says which people are meant.")
+                self.roles.table.remarks.append(f"{header} was ignored, since no column says which people are meant.")
             table.unassign("need_amount")
         return has_names or (self._is_filled(table, "need_amount") and bool(self.people))
 
@@ -96,8 +96,8 @@ class Supplies:
 
     def _skip(self, *kinds: str, reason: str) -> None:
         for kind in kinds:
-            if table := self.book.shop_tables.pop(kind, None):
-                self.book.skip(table.sheet, reason)
+            if table := self.roles.shop_tables.pop(kind, None):
+                self.roles.skip(table.sheet, reason)
 
 
 @functools.lru_cache(10_000)

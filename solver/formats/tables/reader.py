@@ -16,7 +16,7 @@ from solver.formats.tables.lists import MachineLists
 from solver.formats.tables.needs import NeedReader, Supplies
 from solver.formats.tables.options import BEGINS_NOW, TableOptions
 from solver.formats.tables.orders import OrderReader
-from solver.formats.tables.sheet_roles import Book
+from solver.formats.tables.sheet_roles import SheetRoles
 from solver.formats.tables.sheets import Sheet
 from solver.formats.tables.shop_sheets import ShopReader, read_settings
 from solver.formats.tables.shop_vocabulary import OF_MACHINES
@@ -64,8 +64,8 @@ class TableReader:
     ) -> None:
         self.options, self.warnings, self.inherited_shop = options, warnings, inherited_shop
         self.begins_now = False
-        self.book = Book(sheets, options, limits)
-        self.table, self.shop_tables = self.book.table, self.book.shop_tables
+        self.roles = SheetRoles(sheets, options, limits)
+        self.table, self.shop_tables = self.roles.table, self.roles.shop_tables
         self.document: JsonObject = {}
 
     def columns(self) -> list[ColumnReading]:
@@ -100,7 +100,7 @@ class TableReader:
     def read(self) -> JsonObject:
         table = self.table
         document = self._given_shop()
-        supplies = Supplies(self.book, document)
+        supplies = Supplies(self.roles, document)
         supplies.settle_columns()
         if errors := [error for each in (table, *self.shop_tables.values()) for error in each.errors]:
             raise InvalidInput(errors)
@@ -157,7 +157,7 @@ class TableReader:
         table, sheet = self.table, self.shop_tables.get("machines")
         listed = sheet.machine_texts() if sheet else {str(each.get("id")) for each in objects_in(shop, "machines")}
         alternatives = table.texts(table.known["alternatives"]) if "alternatives" in table.known else set()
-        return MachineLists(table.machine_texts() - alternatives, alternatives, listed, self.book.machine_groups)
+        return MachineLists(table.machine_texts() - alternatives, alternatives, listed, self.roles.machine_groups)
 
     def _families(self, shop: JsonObject) -> Families:
         machines = objects_in(shop, "machines")
@@ -187,7 +187,7 @@ class TableReader:
                 and ("tools" if each.get("kind") == "tool" else "people") not in self.shop_tables
             ]
         document.update(parts)
-        if "shifts" in self.book.skipped_kinds and "shifts" not in self.shop_tables:  # the skipped sheet has a warning
+        if "shifts" in self.roles.skipped_kinds and "shifts" not in self.shop_tables:  # the skipped sheet has a warning
             for machine in parts.get("machines", ()):
                 machine.pop("calendar", None)
         if "machines" in parts:  # people who are inherited keep their shifts
@@ -271,7 +271,7 @@ class TableReader:
                 self.orders.note("Rows above the header were skipped", row)
         self.warnings += [
             *unmapped_columns.warnings_about(table),
-            *self.book.warnings[:SHEETS_NAMED],
+            *self.roles.warnings[:SHEETS_NAMED],
             *self.values.warnings(),
         ]
         if "run_time" in table.known and not table.has("quantity", "remaining_quantity"):

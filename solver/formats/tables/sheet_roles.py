@@ -27,7 +27,7 @@ MAX_SHEETS = 50  # that are searched for operations
 _HEADER_OF = {"person": "Name", "day": "Date"}
 
 
-class Book:
+class SheetRoles:
     def __init__(self, sheets: list[Sheet], options: TableOptions, limits: InputLimits) -> None:
         self.chosen: Mapping[str, object] = options.get("columns") or {}
         check_choice(self.chosen)

@@ -196,8 +196,8 @@ class Values:
     def _number(self, table: Table, row: Row, cell: Cell) -> Fraction:
         try:
             return numbers.number(cell, self.mark)
-        except Unreadable as doubt:
-            if doubt.parameter and self.assumes_point and "." in text_of(cell):
+        except Unreadable as error:
+            if error.parameter and self.assumes_point and "." in text_of(cell):
                 self.note("The point in numbers such as 1.250 was read as a decimal point", table, row)
                 return numbers.number(cell, ".")
             raise

@@ -29,14 +29,14 @@ def settle_weight(table: Table) -> None:
         return
     units = [each for each in table.unread() if _holds_units(table, each)]
     has_priority = any(_is_rival(table, each, column) for each in table.unread())
-    is_like_masses = _is_like_masses(table, column)
-    if any(_is_unit_of(each, column) for each in units) or (is_like_masses and has_priority):
+    looks_like_mass = _looks_like_mass(table, column)
+    if any(_is_unit_of(each, column) for each in units) or (looks_like_mass and has_priority):
         table.unassign("weight")
         table.remarks.append(
             f"Nothing was read from {table.label(column)}, which seems to hold a mass. "
             f"If it says how important an order is, {wording.name_columns({'weight': table.name_of(column)})}."
         )
-    elif is_like_masses or has_priority or units:
+    elif looks_like_mass or has_priority or units:
         table.remarks.append(
             f"The order's importance was read from {table.label(column)}, where more means more urgent. "
             f"If it holds a mass, {wording.ignore_column('weight')}."
@@ -63,7 +63,7 @@ def _is_unit_of(units: Column, weight: Column) -> bool:
     return units.index == weight.index + 1 or "weight" in words_of(units.header)
 
 
-def _is_like_masses(table: Table, column: Column) -> bool:
+def _looks_like_mass(table: Table, column: Column) -> bool:
     if re.search(r"\d[.,' ]\d{3}\b", " ".join(cell for cell in table.sample(column) if isinstance(cell, str))):
         return True  # thousands, or grams
     sizes = [cell_profile.size(cell) for cell in table.sample(column)]

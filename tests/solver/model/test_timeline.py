@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from solver.analysis.backward import latest_begin, latest_unbroken_begin
+from solver.analysis.backward_time import latest_begin, latest_unbroken_begin
 from solver.model.clock import DAY, Clock
 from solver.model.instance import Machine
 from solver.model.shifts import WEEK, weekly_shifts
