@@ -8,7 +8,7 @@ from solver.constraints.batches.loads import Load
 from solver.constraints.capacity.check import in_turn
 from solver.constraints.locks.check import is_held
 from solver.constraints.precedence.check import next_may_start
-from solver.constraints.work_times import WorkTimes, open_between
+from solver.constraints.work_times import WorkTimes
 from solver.model.instance import Instance, Plan
 from solver.model.timeline import Interval
 
@@ -108,8 +108,8 @@ class BackwardPass:
     def _segments(self, number: int) -> list[Interval]:
         times, start = self.times, self.latest[number]
         if start != times.start[number]:
-            timeline = self.instance.machines[times.machine[number]].timeline
-            return self.mover.segments.get(number) or open_between(timeline, start, self._end(number))
+            machine = self.instance.machines[times.machine[number]]
+            return self.mover.segments.get(number) or machine.segments(start, self._end(number))
         is_unbroken = times.end[number] - start == self._work(number)
         return [(start, times.end[number])] if is_unbroken else times.segments(number)
 

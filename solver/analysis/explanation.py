@@ -9,7 +9,6 @@ from solver.analysis.standstills import Standstills
 from solver.analysis.waits import NONE, Waits
 from solver.bounds.earliest import earliest_times
 from solver.constraints.locks.check import is_held
-from solver.constraints.precedence.check import released_at
 from solver.model.instance import Job, Machine
 from solver.model.schedule import Delay
 from solver.model.timeline import Interval
@@ -37,7 +36,7 @@ def _causes(waits: Waits, load: list[int]) -> Iterator[int]:
     machine, start = instance.machines[plan.machine[first]], int(plan.start[first])
     holds: list[tuple[int, tuple[int, ...]]] = []  # until when, and the operations behind that
     for member in load:
-        holds.append((released_at(instance, member), (member,)))
+        holds.append((instance.released_at(member), (member,)))
         holds += [(time, (member,)) for time, _ in waits.for_materials(member)]
         holds += [(waits.handed_over(at, member), (member, at)) for at in instance.predecessors(member)]
     if (earlier := int(waits.previous_on_unit[first])) != NONE:

@@ -7,9 +7,9 @@ import numpy as np
 
 from solver.analysis.backward_time import latest_begin
 from solver.analysis.waits import Waits
-from solver.constraints.work_times import open_between
 from solver.model.clock import TICKS_PER_UNIT, Clock
 from solver.model.resources import AMOUNT_SCALE, HOLDING
+from solver.model.segments import worked_between
 from solver.model.timeline import Interval
 
 
@@ -61,7 +61,7 @@ def _of_machines(waits: Waits, ready: np.ndarray) -> Iterator[Occupation]:
         working, changing, work = list[Interval](), list[Interval](), list[float]()
         for number in numbers.tolist():
             load, parts = times.load(number), waits.segments(number)
-            work.append(sum(max(0, stop - max(begin, instance.now)) for begin, stop in parts) / len(load))
+            work.append(worked_between(parts, instance.now) / len(load))
             if number == load[0]:
                 working += parts
                 changing += _changeover(waits, number)
@@ -74,7 +74,7 @@ def _changeover(waits: Waits, number: int) -> list[Interval]:
         return []
     machine, start = waits.instance.machines[times.machine[number]], times.start[number]
     begin = latest_begin(machine, start, times.changeovers[number].duration)
-    return waits.staffed_changeover(number) or open_between(machine.timeline, begin, start)
+    return waits.staffed_changeover(number) or machine.segments(begin, start)
 
 
 def _of_resources(waits: Waits, ready: np.ndarray) -> Iterator[Occupation]:

@@ -15,7 +15,7 @@ from solver.constraints.capacity.check import in_turn
 from solver.constraints.changeovers.check import state_before
 from solver.constraints.locks.check import is_held
 from solver.constraints.materials.use import Taking, takings
-from solver.constraints.precedence.check import first_transfer_at, may_overlap, next_may_start, released_at
+from solver.constraints.precedence.check import first_transfer_at, may_overlap, next_may_start
 from solver.constraints.work_times import WorkTimes
 from solver.model.resources import Holding, Material
 from solver.model.timeline import Interval, merged
@@ -69,7 +69,7 @@ class Waits:
 
     def ready(self, number: int) -> int:
         """When its job and its material let it start."""
-        time = released_at(self.instance, number)
+        time = self.instance.released_at(number)
         for earlier in self.instance.predecessors(number):
             time = max(time, self.handed_over(earlier, number))
         return max(time, arrivals[-1][0]) if (arrivals := self.for_materials(number)) else time

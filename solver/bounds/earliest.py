@@ -3,9 +3,8 @@
 import collections
 import functools
 
-from solver.constraints.locks.timing import fixed_first_transfer
 from solver.constraints.materials.supply import Supply
-from solver.constraints.precedence.check import next_may_start, released_at
+from solver.constraints.precedence.check import next_may_start
 from solver.model.instance import Instance, Machine, Operation, UnitState, once_per_instance
 from solver.model.resources import RUN, SETUP, Mode
 from solver.model.timeline import FOREVER, Interval, Timeline, merged
@@ -45,7 +44,7 @@ class _EmptyShop:
         passed = {at: self.first_transfer[at] if at in senders else end[at] for at in predecessors}
         waits = [next_may_start(instance, at, time) for at, time in passed.items()]
         waits += (self.supplies[material].covers_at(quantity) for material, quantity in operation.consumes)
-        ready[number], end[number] = max([released_at(instance, number), *waits]), FOREVER
+        ready[number], end[number] = max([instance.released_at(number), *waits]), FOREVER
         for at, work in operation.options().items():
             start = ready[number]
             if at in self.changeovers:
@@ -71,7 +70,7 @@ class _EmptyShop:
             assert operation.fixed is not None
             # With needs, it may pause for them, and so have done its first pieces sooner than its end suggests.
             has_needs = operation.modes_on(operation.machine)[operation.fixed.mode].needs
-            time = operation.fixed.start if has_needs else fixed_first_transfer(self.instance, number)
+            time = operation.fixed.start if has_needs else operation.fixed.first_transfer
             self.first_transfer[number] = min(self.first_transfer[number], time)
 
     def _try_mode(self, number: int, at: int, mode: Mode, start: int, senders: list[int]) -> None:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 from solver.constraints.batches.loads import Load, oven_loads
 from solver.constraints.changeovers.check import Changeover, changeovers, state_before
 from solver.constraints.locks.check import is_held
-from solver.constraints.locks.timing import fixed_segments
 from solver.constraints.needs.need_matching import Held, during, held_at, left_over
 from solver.model.instance import Instance, Plan
 from solver.model.resources import RUN, SETUP, Holding, Mode, Need
-from solver.model.timeline import Interval, Timeline, merged
+from solver.model.segments import first_part, last_part, length
+from solver.model.timeline import Interval, merged
 
 
 class Stretch(NamedTuple):
@@ -91,15 +91,13 @@ class WorkTimes:
     def segments(self, number: int) -> list[Interval]:
         """The intervals in which it is worked on. Work that takes no time has none."""
         first = self.load(number)[0]
-        start, end, machine = self.start[first], self.end[first], self.instance.machines[self.machine[first]]
-        operation = self.instance.operations[first]
-        if (fixed := operation.fixed) and is_held(self.instance, self.plan, first):
-            if fixed.segments is not None and (start, end) == (fixed.start, fixed.end):
-                return list(fixed.segments)
-            return fixed_segments(machine, start, end, operation.interruptible)
-        if self.has_needs(first):
+        start, end, fixed = self.start[first], self.end[first], self.instance.operations[first].fixed
+        if fixed and is_held(self.instance, self.plan, first):
+            if (start, end) == (fixed.start, fixed.end):
+                return self.instance.fixed_segments(first)
+        elif self.has_needs(first):
             return advancing(self.stretches(first))
-        return open_between(machine.timeline, start, end)
+        return self.instance.machines[self.machine[first]].segments(start, end)
 
     def changeover(self, number: int) -> list[Interval]:
         """The intervals in which the changeover before it, or before its load, is made.
@@ -109,11 +107,11 @@ class WorkTimes:
         if (changeover := self.changeovers.get(self.load(number)[0])) is None:
             return []
         first, _, needed = changeover
-        timeline, free = self.instance.machines[self.machine[first]].timeline, self.free_since(changeover)
+        machine, free = self.instance.machines[self.machine[first]], self.free_since(changeover)
         if not self.changeover_needs(first):
-            return last_part(open_between(timeline, free, self.start[first]), needed)
+            return last_part(machine.segments(free, self.start[first]), needed)
         staffed = first_part(advancing(self.changeover_stretches(changeover)), needed)
-        head_start = last_part(open_between(timeline, free, self.instance.now), needed - length(staffed))
+        head_start = last_part(machine.segments(free, self.instance.now), needed - length(staffed))
         return merged([*head_start, *staffed])
 
     def free_since(self, changeover: Changeover) -> int:
@@ -195,7 +193,7 @@ class WorkTimes:
             return []
         if self._tool_shifts and not is_fixed:
             holdings = [[part for each in own for part in self._while_open(each, begin, end)] for own in holdings]
-        shifts = open_between(self.instance.machines[self.machine[number]].timeline, begin, end)
+        shifts = self.instance.machines[self.machine[number]].segments(begin, end)
         cuts = {begin, end, *itertools.chain(*shifts)}
         cuts.update(time for own in holdings for each in own for time in each[2:] if begin < time < end)
         opens, closes = {each[0] for each in shifts}, {each[1] for each in shifts}
@@ -214,35 +212,10 @@ class WorkTimes:
     def _while_open(self, holding: Holding, begin: int, end: int) -> list[Holding]:
         if (timeline := self._tool_shifts.get(holding.resource)) is None:
             return [holding]
-        shifts = open_between(timeline, max(begin, holding.start), min(end, holding.end))
+        begin, end = max(begin, holding.start), min(end, holding.end)
+        shifts = timeline.segments(begin, end) if begin < end else []
         return [Holding(holding.resource, holding.amount, *shift) for shift in shifts]
-
-
-def open_between(timeline: Timeline | None, begin: int, end: int) -> list[Interval]:
-    if begin >= end:
-        return []
-    return timeline.segments(begin, end) if timeline else [(begin, end)]
 
 
 def advancing(stretches: Iterable[Stretch]) -> list[Interval]:
     return merged([(each.begin, each.end) for each in stretches if each.advances])
-
-
-def length(intervals: Iterable[Interval]) -> int:
-    return sum(end - begin for begin, end in intervals)
-
-
-def first_part(intervals: Iterable[Interval], work: int) -> list[Interval]:
-    """As much of the intervals as this much work takes."""
-    part = []
-    for begin, end in intervals:
-        if work <= 0:
-            break
-        part.append((begin, min(end, begin + work)))
-        work -= end - begin
-    return part
-
-
-def last_part(intervals: Sequence[Interval], work: int) -> list[Interval]:
-    mirrored = first_part(((-end, -begin) for begin, end in reversed(intervals)), work)
-    return [(-end, -begin) for begin, end in reversed(mirrored)]

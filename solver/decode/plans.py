@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from solver.constraints.locks.timing import fixed_first_transfer
 from solver.constraints.needs.reserved import with_reservations_trimmed
 from solver.constraints.needs.segments import MOST_PREFERRED, PREFERENCE_BITS
 from solver.constraints.needs.staffing import Staffing
@@ -27,7 +26,7 @@ def fixed_work(instance: Instance) -> tuple[Plan, Array]:
     for number, operation in enumerate(instance.operations):
         if fixed := operation.fixed:
             rows[number] = operation.machine, fixed.start, fixed.end, fixed.unit, fixed.mode
-            passed_on[number] = fixed_first_transfer(instance, number) if operation.lot else fixed.end
+            passed_on[number] = fixed.first_transfer
             holdings += [(number, *each) for each in (*fixed.changeover_holdings, *fixed.holdings)]
     return Plan(*rows.T.copy())._replace(holdings=in_order(np.array(holdings, HOLDING))), passed_on
 

@@ -1,10 +1,12 @@
 """The JSON instance, into which every format is converted: its validation, and its canonical form."""
 
 import re
+from collections.abc import Iterable
 
 from solver.constraints.calendars.size import refuse_if_calendars_run_out
 from solver.constraints.changeovers.read import warn_of_bridges
-from solver.constraints.locks.booking import Routing, chain, last_steps
+from solver.constraints.locks.booking import Booking, Routing, chain, last_steps
+from solver.constraints.locks.done import warn_if_lag_is_lost, warn_of_done_work
 from solver.constraints.materials.read import refuse_endless_shortages
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.precedence import read as precedence
@@ -14,13 +16,13 @@ from solver.formats.far_dates import warn_of_far_dates
 from solver.formats.likely_mistakes import warn_of_likely_mistakes
 from solver.formats.machines import read_shop
 from solver.formats.operations import OperationReader, uses_field
+from solver.model.errors import ErrorEntry, InvalidInput
 from solver.model.features import features_of
 from solver.model.fields import Fields, JsonObject, Place, present
+from solver.model.findings import Findings
 from solver.model.instance import WEIGHT_SCALE, Instance, Job, Operation
 from solver.model.limits import DEFAULT_LIMITS, InputLimits
-from solver.model.timeline import BeyondCalendar
-from solver.reconcile.done import warn_if_lag_is_lost, warn_of_done_work
-from solver.reconcile.settle import settle_fixed_work
+from solver.reconcile.stage import reconcile
 
 INSTANCE_FIELDS = frozenset({"name", "time_unit", "start", "timezone", "now", "calendars", "machines", "jobs"}) | {
     "resources",
@@ -32,6 +34,19 @@ BARE_DATE = re.compile(r"\d{4}-(\d\d-\d\d|W\d\d(-\d)?)")
 
 def from_document(document: object, pointer: str = "", limits: InputLimits = DEFAULT_LIMITS) -> Instance:
     """`pointer` is where the instance stands in a larger document."""
+    instance, bookings, routings = read_document(document, pointer, limits)
+    reconciliation = reconcile(instance, bookings, routings)
+    if not reconciliation.is_settled:
+        raise InvalidInput(list(reconciliation.refusals))
+    instance = reconciliation.applied_to(instance)
+    _validate(instance, limits, reconciliation.refusals)
+    return instance
+
+
+def read_document(
+    document: object, pointer: str, limits: InputLimits
+) -> tuple[Instance, list[Booking], dict[str, Routing]]:
+    """An instance in which nothing is fixed yet, its bookings, and the routings of the jobs that branch."""
     fields, root = Fields(limits=limits), Place(None, pointer)
     document = fields.root_object(document, root, INSTANCE_FIELDS)
     if (count := _count_operations(document.get("jobs"))) > limits.operations:
@@ -48,17 +63,20 @@ def from_document(document: object, pointer: str = "", limits: InputLimits = DEF
     fields.errors.raise_any()
     refuse_endless_shortages(fields, instance, root)
     fields.errors.raise_any()
-    try:
-        settle_fixed_work(fields, instance, reader.operations.bookings, reader.routings)
-        _refuse_if_endless(fields, instance, root)
-    except BeyondCalendar as error:
-        fields.refuse(root, "calendars", f"{error}; is time_unit right?")
-    fields.errors.raise_any()
-    warn_of_bridges(fields, instance)
-    warn_of_far_dates(fields, instance)
-    warn_of_likely_mistakes(fields, instance)
     instance.warnings = fields.warnings()
-    return instance
+    return instance, reader.operations.bookings, reader.routings
+
+
+def _validate(instance: Instance, limits: InputLimits, refusals: Iterable[ErrorEntry]) -> None:
+    """What can be judged only once fixed work is settled. Its refusals follow the given ones."""
+    findings = Findings(instance.clock, limits)
+    findings.errors.found += refusals
+    _refuse_if_endless(findings, instance, Place(None, instance.pointer))
+    findings.errors.raise_any()
+    warn_of_bridges(findings, instance)
+    warn_of_far_dates(findings, instance)
+    warn_of_likely_mistakes(findings, instance)
+    instance.warnings += findings.warnings()
 
 
 def _count_operations(jobs: object) -> int:
@@ -172,7 +190,7 @@ def _longest_work(operation: Operation) -> int:
     return max(operation.options().values())
 
 
-def _refuse_if_endless(fields: Fields, instance: Instance, root: Place) -> None:
+def _refuse_if_endless(findings: Findings, instance: Instance, root: Place) -> None:
     """No schedule may reach a time that cannot be written exactly, or outrun the calendars."""
     clock, operations = instance.clock, instance.operations
     if features_of(instance):
@@ -182,6 +200,6 @@ def _refuse_if_endless(fields: Fields, instance: Instance, root: Place) -> None:
         total = sum(operation.duration for operation in operations)
     if total > clock.limit:
         limit = clock.number(clock.limit)
-        fields.refuse(root, "jobs", f"the durations add up to more than {limit:,}; is their unit of time right?")
+        findings.refuse(root, "jobs", f"the durations add up to more than {limit:,}; is their unit of time right?")
     else:
-        refuse_if_calendars_run_out(fields, instance, root)
+        refuse_if_calendars_run_out(findings, instance, root)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.model.clock import DAY
 from solver.model.errors import quote
-from solver.model.fields import Fields
+from solver.model.findings import Findings
 from solver.model.instance import Instance
 
 LEAST_GAP = 300 * DAY  # a little less than a year, since a date that is a year off may be one of the earliest
@@ -14,7 +14,7 @@ GAP_FACTOR = 2  # a gap must also be this many times as long as all that comes b
 WORK_FACTOR = 5  # work on one shift, five days a week, takes up to this many times its duration
 
 
-def warn_of_far_dates(fields: Fields, instance: Instance) -> None:
+def warn_of_far_dates(findings: Findings, instance: Instance) -> None:
     if instance.clock.time_unit is None:
         return
     dates = list(_dates(instance))
@@ -31,7 +31,7 @@ def warn_of_far_dates(fields: Fields, instance: Instance) -> None:
         example = (
             f"{'material' if what == 'receipt' else 'job'} {quote(owner)} has the {what} {instance.clock.words(time)}"
         )
-        fields.warn("far date", f"A date lies far from the rest of the plan, so its year may be mistyped: {example}")
+        findings.warn("far date", f"A date lies far from the rest of the plan, so its year may be mistyped: {example}")
 
 
 def _dates(instance: Instance) -> Iterator[tuple[int, str, str]]:

@@ -8,13 +8,13 @@ from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers
 from solver.constraints.locks import read as locks
 from solver.constraints.locks.booking import Booking, Step
+from solver.constraints.locks.done import DoneReader
 from solver.constraints.materials import read as materials
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.precedence import read as precedence
 from solver.formats.modes import ModeReader
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Operation
-from solver.reconcile.done import DoneReader
 
 PLAIN_FIELDS = frozenset({"id", "machine", "duration", "metadata"})
 USUAL_FIELDS = PLAIN_FIELDS | {"run_time", "setup_time", "family"}  # all that most rows of a table give
@@ -112,7 +112,7 @@ class OperationReader:
         if source.get("fixed") is not None:
             if booking := locks.read_fixed(self.options, self.modes.needs, source, step, operation, lot):
                 self.bookings.append(booking)
-                operation.consumes = () if booking.fixed.is_fact else operation.consumes  # taken when it began
+                operation.consumes = () if booking.is_fact else operation.consumes  # taken when it began
         elif not operation.interruptible and not fields.errors.found:
             calendars.refuse_if_no_shift_holds(fields, self.instance, operation, place)
         return operation

@@ -11,7 +11,6 @@ from solver.analysis.standstills import Standstills
 from solver.analysis.waits import Waits
 from solver.check.measure import measure
 from solver.constraints.locks.check import is_held
-from solver.constraints.locks.timing import meets_downtime
 from solver.constraints.work_times import WorkTimes
 from solver.formats.supplies import write_holdings, write_materials, write_resources
 from solver.model.features import features_of
@@ -102,7 +101,7 @@ def _segments(times: WorkTimes, number: int) -> list[Interval]:
         return []
     if is_held(instance, times.plan, times.load(number)[0]):
         segments = times.segments(number)
-        return segments if len(segments) > 1 or meets_downtime(machine, start, end) else []
+        return segments if len(segments) > 1 or machine.meets_downtime(start, end) else []
     return [] if end - start == times.work(number) else times.segments(number)
 
 

@@ -3,19 +3,19 @@
 These are plain checks, not marshmallow fields, because nested schemas take 20 s for a million operations.
 """
 
-import collections
 import math
 from collections.abc import Callable, Iterator, Set
 from datetime import timedelta
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeGuard
+from typing import Any, TypeGuard
 
 import isodate
 import msgspec
 
-from solver.model.clock import Clock, parse_timestamp
-from solver.model.errors import Errors, InvalidInput, pointer_step, quote, suggest
-from solver.model.limits import DEFAULT_LIMITS, InputLimits
+from solver.model.clock import parse_timestamp
+from solver.model.errors import InvalidInput, quote, suggest
+from solver.model.findings import Findings, Place
+from solver.model.limits import InputLimits
 
 JsonObject = dict[str, Any]  # as it was sent: its values are of any type until a reader has looked at them
 
@@ -23,47 +23,8 @@ MAX_AMOUNT = 10**9
 _ONE = Fraction(1)
 
 
-class Place(NamedTuple):
-    """Where an object stands in a document. Its pointer and label are built only when a message needs them."""
-
-    parent: "Place | None"
-    key: str  # the parent's field; for the root, its whole pointer
-    position: int | None = None
-    noun: str = ""
-    id: object = None
-
-    def pointer(self) -> str:
-        own = self.key if self.parent is None else self.parent.pointer() + pointer_step(self.key)
-        return own if self.position is None else f"{own}/{self.position}"
-
-    def label(self) -> str:
-        outer = self.parent.label() if self.parent else ""
-        name = self.id if isinstance(self.id, str | int | float) else self.position
-        own = f"{self.noun} {quote(str(name))}" if self.noun else ""
-        return ", ".join(filter(None, (outer, own)))
-
-    def item(self, key: str, index: int, noun: str, value: object) -> "Place":
-        return Place(self, key, index, noun, value.get("id") if isinstance(value, dict) else None)
-
-
-class Fields:
+class Fields(Findings):
     """Each reader returns a harmless stand-in for a bad value, so that one pass finds many errors."""
-
-    def __init__(self, clock: Clock | None = None, limits: InputLimits = DEFAULT_LIMITS) -> None:
-        self.clock, self.limits = clock or Clock(), limits
-        self.errors = Errors()
-        self._warnings: dict[str, str] = {}
-        self._counts: collections.Counter[str] = collections.Counter()
-
-    def warn(self, kind: str, sentence: str) -> None:
-        """Keeps the first sentence of each kind, and only counts the others."""
-        self._warnings.setdefault(kind, sentence)
-        self._counts[kind] += 1
-
-    def refuse(self, place: Place, key: str | None, detail: str) -> None:
-        label = place.label()
-        pointer = place.pointer() + ("" if key is None else pointer_step(key))
-        self.errors.add(pointer, f"{label}: {detail}" if label else detail)
 
     def is_object(self, value: object, place: Place, known: Set[str]) -> TypeGuard[JsonObject]:
         """Also refuses the fields that are not `known`."""
@@ -219,12 +180,6 @@ class Fields:
         elif (size := len(msgspec.json.encode(value))) > self.limits.metadata_bytes:
             self.refuse(place, "metadata", f"metadata has {size:,} bytes, and {self.limits.words('metadata_bytes')}")
         return value
-
-    def warnings(self) -> list[str]:
-        return [
-            f"{sentence} (and {more:,} more)." if (more := self._counts[kind] - 1) else f"{sentence}."
-            for kind, sentence in self._warnings.items()
-        ]
 
 
 def present(source: JsonObject, without: tuple[str, ...] = ()) -> JsonObject:

@@ -1,5 +1,6 @@
 """A validated instance in the user's terms, and a plan for it. Times are in ticks."""
 
+import bisect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from solver.model.clock import Clock
 from solver.model.errors import quote
 from solver.model.fields import JsonObject
 from solver.model.resources import NO_HOLDINGS, Holding, Material, Mode, Resource
-from solver.model.timeline import Interval, Timeline
+from solver.model.timeline import FOREVER, Interval, Timeline, merged
 
 WEIGHT_SCALE = 10**6  # weights are whole millionths, so that objective values are exact
 SIZE_SCALE = 10**6  # so are an oven's capacity and the room that work takes in it
@@ -65,22 +66,24 @@ class Lot(NamedTuple):
         return (math.ceil(self.quantity / self.transfer) - 1) * self.transfer if self.transfer else Fraction(0)
 
 
-class Fixed(msgspec.Struct, gc=False):
-    """A *fact* began by `now`. Any other fixed work is a *lock*."""
+class Fixed(msgspec.Struct, frozen=True, gc=False):
+    """Where reconciling has put fixed work. A *fact* began by `now`, and any other fixed work is a *lock*."""
 
     start: int
     end: int
-    unit: int = 0
-    is_fact: bool = False
-    has_slipped: bool = False  # a fact or a breakdown moved this lock, and these are its new times
-    may_slip: bool = False  # see `Instance.may_slip`
-    superseded_by: UnitState | None = None  # what work that is done has made of this fact's unit since
-    mode: int = 0
-    holdings: tuple[Holding, ...] = ()  # the people and tools that it has, from its start on
-    segments: tuple[Interval, ...] | None = None  # when it advances, if that depends on them or on its load
-    # A lock's changeover depends on the plan, so people and tools are set aside for up to this much working time.
-    changeover_reserved: int = 0
-    changeover_holdings: tuple[Holding, ...] = ()
+    unit: int
+    is_fact: bool
+    has_slipped: bool  # a fact or a breakdown moved this lock, and these are its new times
+    may_slip: bool  # see `Instance.may_slip`
+    superseded_by: UnitState | None  # what work that is done has made of this fact's unit since
+    mode: int
+    holdings: tuple[Holding, ...]  # the people and tools that it has, from its start on
+    changeover_holdings: tuple[Holding, ...]  # set aside for a lock's changeover, whose length depends on the plan
+    # It advances in `segments`, and then whenever its machine works. That keeps work that lasts for years small.
+    segments: tuple[Interval, ...]
+    in_shifts_from: int
+    first_transfer: int  # when it passes on its first pieces
+    runs_dry_at: tuple[tuple[int, int], ...]  # the steps that it overlaps, each with when it needs their last pieces
 
 
 class Operation(msgspec.Struct, gc=False):  # a million of these must not slow the garbage collector
@@ -154,6 +157,20 @@ class Machine(msgspec.Struct, gc=False):
         if before is None or after is None:
             return 0
         return self.changeovers.get((before, after), 0 if before == after else self.default_changeover)
+
+    def next_downtime(self, time: int) -> Interval:
+        """The first that is not over at this time."""
+        index = bisect.bisect_right(self.downtime, time, key=lambda interval: interval[1])
+        return self.downtime[index] if index < len(self.downtime) else (FOREVER, FOREVER)
+
+    def meets_downtime(self, begin: int, end: int) -> bool:
+        return max(begin, self.next_downtime(begin)[0]) < end
+
+    def segments(self, begin: int, end: int) -> list[Interval]:
+        """The working intervals between two times."""
+        if begin >= end:
+            return []
+        return self.timeline.segments(begin, end) if self.timeline else [(begin, end)]
 
     def worked(self, begin: int, end: int) -> int:
         return self.timeline.worked(begin, end) if self.timeline else end - begin
@@ -237,6 +254,13 @@ class Instance:
         fixed = self.operations[number].fixed
         return fixed is not None and not fixed.may_slip
 
+    def fixed_segments(self, number: int) -> list[Interval]:
+        """The intervals in which fixed work advances."""
+        operation = self.operations[number]
+        fixed = operation.fixed
+        assert fixed is not None
+        return merged([*fixed.segments, *self.machines[operation.machine].segments(fixed.in_shifts_from, fixed.end)])
+
     def unit_state(self, machine: int, unit: int) -> UnitState:
         """Before the unit's first operation."""
         own = self.machines[machine]
@@ -256,6 +280,16 @@ class Instance:
         job = self.jobs[self.operations[number].job]
         within = self.branches[number] if job.flow else [number - 1] * (number > job.operations.start)
         return within or [end for at in job.after for end in self.jobs[at].ends]
+
+    def released_at(self, number: int) -> int:
+        """The earliest start as ordinary work that does not depend on the plan."""
+        operation = self.operations[number]
+        time = max(self.now, self.jobs[operation.job].release)
+        if operation.not_before is not None:
+            time = max(time, operation.not_before)
+        if operation.fixed:
+            time = max(time, operation.fixed.start)
+        return max(time, lag.until) if (lag := self.done_lags.get(number)) else time
 
     def overlaps(self, earlier: int, later: int) -> bool:
         """Whether an operation gets its predecessor's pieces in transfers."""

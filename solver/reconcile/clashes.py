@@ -5,15 +5,16 @@ import heapq
 from typing import NamedTuple
 
 from solver.constraints.locks.booking import Booking
-from solver.constraints.locks.timing import counted_back, fixed_segments, without_downtime
 from solver.model.errors import quote
-from solver.model.fields import Fields
+from solver.model.findings import Findings
 from solver.model.instance import UNLIMITED, Instance
 from solver.model.resources import Mode
+from solver.model.segments import counted_back
 from solver.model.timeline import FOREVER, Interval
 from solver.reconcile.loads import why_apart
 from solver.reconcile.resource_warnings import obstacle
 from solver.reconcile.staffing import Staffing
+from solver.reconcile.timing import fixed_segments, without_downtime
 
 
 class _Wait(NamedTuple):
@@ -21,33 +22,33 @@ class _Wait(NamedTuple):
     lock: Booking
 
 
-def refuse_clashes_over_resources(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+def refuse_clashes_over_resources(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
     """Also gives the locks the ends that they would have in the `intact` shop."""
     for lock, blocked in intact.assign_all(lock for lock in locks if lock.needs_execution):
         name, holder = obstacle(intact, blocked)
         if holder is None:
-            lock.refuse(fields, f"it is fixed, but needs more of {name} at once than there ever is")
+            lock.refuse(findings, f"it is fixed, but needs more of {name} at once than there ever is")
         else:
             until = max(
                 each.end
                 for each in intact.executions[holder].held_by()
                 if each.start < blocked.end and each.resource in blocked.need.candidates
             )
-            clash = f"which {holder.step.name} holds until {fields.clock.words(until)}"
-            lock.refuse(fields, f"it is fixed and needs {name}, {clash}")
+            clash = f"which {holder.step.name} holds until {findings.clock.words(until)}"
+            lock.refuse(findings, f"it is fixed and needs {name}, {clash}")
         return
     for lock, execution in intact.executions.items():
         lock.expected_end, lock.expected_work = execution.end, execution.worked()
         lock.copy_to_load()
 
 
-def refuse_clashes(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+def refuse_clashes(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
     """`locks` are in order of time."""
-    _refuse_in_routing(fields, intact, locks)
-    _refuse_on_machines(fields, intact.instance, locks)
+    _refuse_in_routing(findings, intact, locks)
+    _refuse_on_machines(findings, intact.instance, locks)
 
 
-def _refuse_in_routing(fields: Fields, intact: Staffing, locks: list[Booking]) -> None:
+def _refuse_in_routing(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
     instance, loads = intact.instance, {member.number: (member, lock) for lock in locks for member in lock.load}
     # For each operation, what the locks up to it say of when it ends, and of when its first pieces go on.
     ends: dict[int, _Wait] = {}
@@ -62,27 +63,27 @@ def _refuse_in_routing(fields: Fields, intact: Staffing, locks: list[Booking]) -
             continue
         lock, at = loads[number][0], instance.operations[number].machine
         mode, segments = _expected(intact, *loads[number]) if lock.operation.lot else (Mode(0), [])
-        if before and lock.fixed.start < passes[number].until:
+        if before and lock.start < passes[number].until:
             until, earlier = passes[number]
             event = "ends" if until == earlier.expected_end else "passes on its first pieces"
             lock.refuse(
-                fields, f"it is fixed to start before {earlier.step.name} {event} at {fields.clock.words(until)}"
+                findings, f"it is fixed to start before {earlier.step.name} {event} at {findings.clock.words(until)}"
             )
         else:
             for each in before:
                 (until, earlier), allowed = ends[each], instance.before_last_transfer(each, number, at, mode)
-                if lock.fixed.start < (
+                if lock.start < (
                     counted_back(
                         [(begin, min(end, until)) for begin, end in segments if begin < until], allowed, -FOREVER
                     )
                     if allowed
                     else until
                 ):
-                    ending = f"{earlier.step.name}, which ends at {fields.clock.words(until)}"
-                    lock.refuse(fields, f"it is fixed so early that it would run out of pieces from {ending}")
+                    ending = f"{earlier.step.name}, which ends at {findings.clock.words(until)}"
+                    lock.refuse(findings, f"it is fixed so early that it would run out of pieces from {ending}")
         rest = mode.work - instance.first_transfer(number, at, mode)
         ends[number] = _Wait(lock.expected_end, lock)
-        passes[number] = _Wait(counted_back(segments, rest, lock.fixed.start), lock) if rest else ends[number]
+        passes[number] = _Wait(counted_back(segments, rest, lock.start), lock) if rest else ends[number]
 
 
 def _expected(intact: Staffing, member: Booking, lock: Booking) -> tuple[Mode, list[Interval]]:
@@ -90,20 +91,18 @@ def _expected(intact: Staffing, member: Booking, lock: Booking) -> tuple[Mode, l
     modes, machine = operation.modes_on(operation.machine), intact.instance.machines[operation.machine]
     if execution := intact.executions.get(lock):
         return modes[execution.choice.modes[member]], execution.segments
-    return modes[0], fixed_segments(
-        without_downtime(machine), lock.fixed.start, lock.expected_end, operation.interruptible
-    )
+    return modes[0], fixed_segments(without_downtime(machine), lock.start, lock.expected_end, operation.interruptible)
 
 
-def _refuse_on_machines(fields: Fields, instance: Instance, locks: list[Booking]) -> None:
+def _refuse_on_machines(findings: Findings, instance: Instance, locks: list[Booking]) -> None:
     busy: dict[int, list[tuple[int, int, Booking]]] = collections.defaultdict(list)  # by machine, a heap by the ends
     for lock in locks:
         machine, holders = instance.machines[lock.operation.machine], busy[lock.operation.machine]
         if machine.capacity != UNLIMITED and len(holders) == machine.capacity:
             end, _, holder = heapq.heappop(holders)
-            if end > lock.fixed.start:
+            if end > lock.start:
                 clash = f"which {holder.step.name} holds until {instance.clock.words(end)}"
                 lock.refuse(
-                    fields, f"it is fixed on machine {quote(machine.id)}, {clash}{why_apart(machine, holder, lock)}"
+                    findings, f"it is fixed on machine {quote(machine.id)}, {clash}{why_apart(machine, holder, lock)}"
                 )
         heapq.heappush(holders, (lock.expected_end, lock.number, lock))

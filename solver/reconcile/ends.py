@@ -4,15 +4,13 @@ import collections
 import math
 
 from solver.constraints.locks.booking import Booking
-from solver.constraints.locks.timing import end_after_downtime, fixed_end, without_downtime
 from solver.model.errors import quote
-from solver.model.fields import Fields
+from solver.model.findings import Findings
 from solver.model.instance import MISSING, Instance, Machine
+from solver.reconcile.timing import end_after_downtime, fixed_end, machine_of, without_downtime
 
-ALWAYS_OPEN = Machine("")  # stands in for a machine that only work that is done names
 
-
-def work_out_ends(fields: Fields, instance: Instance, bookings: list[Booking]) -> None:
+def work_out_ends(findings: Findings, instance: Instance, bookings: list[Booking]) -> None:
     numbers = {machine.id: number for number, machine in enumerate(instance.machines)}
     on_machine: dict[int, list[Booking]] = collections.defaultdict(list)
     for booking in sorted(bookings, key=lambda each: each.operation.alternatives is not None):
@@ -22,66 +20,68 @@ def work_out_ends(fields: Fields, instance: Instance, bookings: list[Booking]) -
             _end_done_work(instance, booking)
             continue
         if operation.alternatives:
-            _choose_machine(fields, instance, booking, on_machine)
-        _end_fixed_work(fields, instance, booking)
+            _choose_machine(findings, instance, booking, on_machine)
+        _end_fixed_work(findings, instance, booking)
         on_machine[operation.machine].append(booking)
 
 
-def _choose_machine(fields: Fields, instance: Instance, booking: Booking, on_machine: dict[int, list[Booking]]) -> None:
-    operation, start = booking.operation, booking.fixed.start
+def _choose_machine(
+    findings: Findings, instance: Instance, booking: Booking, on_machine: dict[int, list[Booking]]
+) -> None:
+    operation, start = booking.operation, booking.start
 
     def unsuitability(option: tuple[int, int]) -> tuple[bool, int, bool]:
         at, work = option
         machine, needs = instance.machines[at], (need for mode in operation.modes_on(at) for need in mode.needs)
         unused_names = {each.resource for each in booking.named}.difference(*(need.candidates for need in needs))
         end = machine.finish(start, work)
-        others = [other for other in on_machine[at] if other.fixed.start < end and start < other.fixed.end]
+        others = [other for other in on_machine[at] if other.start < end and start < other.end]
         is_full = 0 < machine.capacity <= len(others)
         if machine.batch_capacity:
             loads = collections.Counter[tuple[int, str | None]]()
             for each in (booking, *others):
-                loads[each.fixed.start, each.operation.family] += each.operation.batch_size
+                loads[each.start, each.operation.family] += each.operation.batch_size
             is_full = sum(math.ceil(size / machine.batch_capacity) for size in loads.values()) > machine.capacity
         return 0 < machine.batch_capacity < operation.batch_size, len(unused_names), is_full
 
     operation.machine, operation.duration = min(operation.options().items(), key=unsuitability)
     operation.alternatives = None
     chosen = f" is put on {quote(instance.machines[operation.machine].id)}"
-    booking.warn(fields, "Fixed work has alternatives and does not say which machine it is on", chosen)
+    booking.warn(findings, "Fixed work has alternatives and does not say which machine it is on", chosen)
 
 
 def _end_done_work(instance: Instance, booking: Booking) -> None:
-    operation, fixed = booking.operation, booking.fixed
+    operation = booking.operation
     if not booking.end_is_given:
-        machine = ALWAYS_OPEN if operation.machine == MISSING else instance.machines[operation.machine]
-        fixed.end = min(instance.now, fixed_end(machine, fixed.start, operation.duration, operation.interruptible))
-    if fixed.start > instance.now:  # a lock that was done ahead of its time, so nobody knows its turn on the machine
-        operation.machine, fixed.start = MISSING, instance.now
-    if fixed.end > instance.now:  # the machine is free, but the lag still counts from the booked end
-        operation.lag += fixed.end - instance.now if operation.lag else 0
-        fixed.end = instance.now
-    booking.expected_end = fixed.end
+        machine = machine_of(instance, booking)
+        booking.end = min(instance.now, fixed_end(machine, booking.start, operation.duration, operation.interruptible))
+    if booking.start > instance.now:  # a lock that was done ahead of its time, so nobody knows its turn on the machine
+        operation.machine, booking.start = MISSING, instance.now
+    if booking.end > instance.now:  # the machine is free, but the lag still counts from the booked end
+        operation.lag += booking.end - instance.now if operation.lag else 0
+        booking.end = instance.now
+    booking.expected_end = booking.end
 
 
-def _end_fixed_work(fields: Fields, instance: Instance, booking: Booking) -> None:
-    operation, fixed = booking.operation, booking.fixed
+def _end_fixed_work(findings: Findings, instance: Instance, booking: Booking) -> None:
+    operation = booking.operation
     machine, work, interruptible = instance.machines[operation.machine], operation.duration, operation.interruptible
     if booking.end_is_given:
-        undisturbed = fixed.end
-        fixed.end = end_after_downtime(machine, fixed.start, fixed.end, work, interruptible, instance.now)
+        undisturbed = booking.end
+        booking.end = end_after_downtime(machine, booking.start, booking.end, work, interruptible, instance.now)
         if not booking.needs_execution:
-            booking.warn_if_end_is_put_off(fields)
+            booking.warn_if_end_is_put_off(findings)
     else:
-        undisturbed = fixed_end(without_downtime(machine), fixed.start, work, interruptible)
-        fixed.end = fixed_end(machine, fixed.start, work, interruptible)
+        undisturbed = fixed_end(without_downtime(machine), booking.start, work, interruptible)
+        booking.end = fixed_end(machine, booking.start, work, interruptible)
         if booking.run_time_left:
             rest_ends = _end_of_rest(machine, booking, booking.run_time_left[operation.machine], instance.now)
             # Until a piece is made, the setup may not be over.
-            fixed.end = rest_ends if booking.has_output else max(fixed.end, rest_ends)
-    booking.expected_end = fixed.end if fixed.is_fact else undisturbed
+            booking.end = rest_ends if booking.has_output else max(booking.end, rest_ends)
+    booking.expected_end = booking.end if booking.is_fact else undisturbed
 
 
 def _end_of_rest(machine: Machine, booking: Booking, rest: int, now: int) -> int:
     interruptible = booking.operation.interruptible
-    follows_shifts = interruptible and machine.worked(booking.fixed.start, now) > 0
+    follows_shifts = interruptible and machine.worked(booking.start, now) > 0
     return machine.finish(now, rest) if follows_shifts else fixed_end(machine, now, rest, interruptible)

@@ -11,13 +11,14 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from solver.constraints.locks.booking import Booking, NamedResource
-from solver.constraints.locks.timing import fixed_segments, fixed_stretch
 from solver.model.instance import Machine
 from solver.model.resources import ALL, RUN, SETUP, Holding, Need
+from solver.model.segments import worked_between
 from solver.model.timeline import FOREVER, Interval, merged
 from solver.reconcile.assign_people import Option, Share, can_meet, share_out
 from solver.reconcile.mode_choices import ModeChoice
 from solver.reconcile.roster import Roster
+from solver.reconcile.timing import fixed_segments, fixed_stretch
 
 MAX_WAITS = 10_000  # changes of shift or of holder in one pause, after which nobody is expected to come
 
@@ -29,7 +30,7 @@ class Execution(NamedTuple):
     end: int
 
     def worked(self, since: int = -FOREVER) -> int:
-        return sum(max(0, end - max(begin, since)) for begin, end in self.segments)
+        return worked_between(self.segments, since)
 
     def held_by(self, member: Booking | None = None) -> list[Holding]:
         """In order of time. By default, what all members hold."""

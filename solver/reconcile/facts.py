@@ -1,10 +1,10 @@
 """Reconciling facts with each other. None is ever refused: what they leave open is guessed, with a warning."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from solver.constraints.locks.booking import Booking, Routing, chain, last_steps
-from solver.model.fields import Fields
-from solver.model.instance import MISSING, Instance
+from solver.model.findings import Findings
+from solver.model.instance import MISSING, Instance, UnitState
 from solver.reconcile.resource_warnings import warn_of_overbooking
 from solver.reconcile.staffing import Staffing, apply
 from solver.reconcile.transfers import hands_over_early
@@ -14,46 +14,47 @@ Routes = Mapping[str, Mapping[int, Booking]]  # facts by their job's id, and the
 
 
 def settle_facts(
-    fields: Fields, staffing: Staffing, routes: Routes, routings: Mapping[str, Routing], units: Mapping[int, Units]
-) -> None:
+    findings: Findings, staffing: Staffing, routes: Routes, routings: Mapping[str, Routing], units: Mapping[int, Units]
+) -> dict[int, dict[int, UnitState]]:
+    """Returns how work that is done has left the units, by machine."""
     instance = staffing.instance
     facts = [fact for route in routes.values() for fact in route.values() if not fact.is_led]
     alone = {fact: staffing.execution(fact, is_forced=True) for fact in facts if fact.needs_execution}
     for fact, execution in alone.items():
-        fact.fixed.end = fact.expected_end = execution.end
-        fact.warn_if_end_is_put_off(fields)
-    overruns = [fact for fact in facts if not (fact.is_done or fact.end_is_given) and fact.fixed.end < instance.now]
+        fact.end = fact.expected_end = execution.end
+        fact.warn_if_end_is_put_off(findings)
+    overruns = [fact for fact in facts if not (fact.is_done or fact.end_is_given) and fact.end < instance.now]
     moved_on = _when_jobs_moved_on(instance, routes, routings) if overruns else {}
     for fact in overruns:
-        fact.fixed.end = max(fact.fixed.end, min(moved_on.get(member, instance.now) for member in fact.load))
+        fact.end = max(fact.end, min(moved_on.get(member, instance.now) for member in fact.load))
     # Of two that begin together, the one that is done, or else the shorter, had the first turn.
-    for fact in sorted(facts, key=lambda each: (each.fixed.start, not each.is_done, each.fixed.end)):
+    for fact in sorted(facts, key=lambda each: (each.start, not each.is_done, each.end)):
         if fact.operation.machine != MISSING:
-            _take_unit(fields, instance, fact, units[fact.operation.machine])
+            _take_unit(findings, instance, fact, units[fact.operation.machine])
     for fact in overruns:
-        if fact.fixed.end >= fact.expected_end:
-            due, end = instance.clock.words(fact.expected_end), instance.clock.words(fact.fixed.end)
+        if fact.end >= fact.expected_end:
+            due, end = instance.clock.words(fact.expected_end), instance.clock.words(fact.end)
             fact.warn(
-                fields,
+                findings,
                 "Running work has overrun its time",
                 f" should have ended at {due}, and is taken to end at {end}",
             )
-    for each in units.values():
-        _remember_families(each)
-    _give_people(fields, staffing, list(alone))
+    states = {at: dict(_states_after_done_work(each)) for at, each in units.items() if each.machine.has_changeovers}
+    _give_people(findings, staffing, list(alone))
     for fact in facts:
         fact.copy_to_load()
+    return states
 
 
-def _give_people(fields: Fields, staffing: Staffing, facts: list[Booking]) -> None:
+def _give_people(findings: Findings, staffing: Staffing, facts: list[Booking]) -> None:
     """Their ends are known by now, except that work which still runs may have to wait for its people."""
     now = staffing.instance.now
-    staffing.over_at = {fact: fact.fixed.end for fact in facts if fact.fixed.end <= now}
+    staffing.over_at = {fact: fact.end for fact in facts if fact.end <= now}
     for fact, _ in staffing.assign_all(facts):
         staffing.book(fact, staffing.execution(fact, is_forced=True))
-        warn_of_overbooking(fields, staffing, fact)
+        warn_of_overbooking(findings, staffing, fact)
     for fact in facts:
-        if staffing.executions[fact].end < min(now, fact.fixed.end):  # it had to take a quicker mode
+        if staffing.executions[fact].end < min(now, fact.end):  # it had to take a quicker mode
             staffing.over_at[fact] = now
             staffing.book(fact, None)
             staffing.book(fact, staffing.execution(fact, is_forced=True))
@@ -77,33 +78,32 @@ def _when_jobs_moved_on(instance: Instance, routes: Routes, routings: Mapping[st
     moved_on: dict[Booking, int] = {}
     for fact, following in pairs:
         may_overlap = fact.step.job == following.step.job and hands_over_early(instance, fact)
-        if following.fixed.start >= fact.fixed.start and not may_overlap:
-            moved_on[fact] = min(following.fixed.start, moved_on.get(fact, instance.now))
+        if following.start >= fact.start and not may_overlap:
+            moved_on[fact] = min(following.start, moved_on.get(fact, instance.now))
     return moved_on
 
 
-def _take_unit(fields: Fields, instance: Instance, fact: Booking, units: Units) -> None:
+def _take_unit(findings: Findings, instance: Instance, fact: Booking, units: Units) -> None:
     unit = units.best_free(fact)
     if unit is None:
         # An estimate gives way before a booked end, and the work that was to end first is the likeliest to be over.
         holders = [bookings[-1] for bookings in units.bookings.values()]
-        holder = min(
-            holders, key=lambda each: (each.end_is_given, each.fixed.unit != fact.wanted_unit, each.expected_end)
-        )
-        unit, holder.fixed.end = holder.fixed.unit, fact.fixed.start
-        if holder.fixed.end < holder.expected_end:
-            detail = f" ends at {instance.clock.words(holder.fixed.end)}, when {fact.step.name} began"
-            holder.warn(fields, "Two bookings hold one machine at once, so the earlier is taken to have ended", detail)
+        holder = min(holders, key=lambda each: (each.end_is_given, each.unit != fact.wanted_unit, each.expected_end))
+        unit, holder.end = holder.unit, fact.start
+        if holder.end < holder.expected_end:
+            detail = f" ends at {instance.clock.words(holder.end)}, when {fact.step.name} began"
+            holder.warn(
+                findings, "Two bookings hold one machine at once, so the earlier is taken to have ended", detail
+            )
     units.add(fact, unit)
 
 
-def _remember_families(units: Units) -> None:
-    """Work that is done is in no plan, so what it left behind is noted on its machine and on the facts before it."""
-    if not units.machine.has_changeovers:
-        return
+def _states_after_done_work(units: Units) -> Iterator[tuple[int, UnitState]]:
+    """Work that is done is in no plan, so what it left behind is noted for its unit and on the facts before it."""
     for unit, facts in units.bookings.items():
         last_done = max((turn for turn, fact in enumerate(facts) if fact.is_done), default=None)
         if last_done is not None:
-            state = units.machine.unit_states[unit] = units.state(unit, last_done + 1)
+            state = units.state(unit, last_done + 1)
             for fact in facts[:last_done]:
-                fact.fixed.superseded_by = state
+                fact.superseded_by = state
+            yield unit, state

@@ -5,12 +5,12 @@ import itertools
 from typing import NamedTuple
 
 from solver.constraints.locks.booking import Booking
-from solver.constraints.locks.timing import fixed_end
 from solver.model.timeline import FOREVER
 from solver.reconcile.execution import Blocked, Execution, ExecutionRules, simulate
 from solver.reconcile.mode_choices import ModeChoice
 from solver.reconcile.reserves import Reserve
 from solver.reconcile.staffing import Staffing
+from solver.reconcile.timing import fixed_end
 from solver.reconcile.units import Units
 
 MAX_STARTS = 2000  # that are tried within the people's shifts, before the lock may run outside them
@@ -57,7 +57,7 @@ def _with_people(
     changes_over = is_ordinary and obstacle is None  # or else it would wait for ever for people to change over
     for _ in range(MAX_STARTS) if is_ordinary else itertools.count():
         start = _on_machine(lock, units, unit, ready, choice.work, choice.interruptible).start
-        turn = bisect.bisect_right(others, start, key=lambda other: other.fixed.end)
+        turn = bisect.bisect_right(others, start, key=lambda other: other.end)
         stays_from = FOREVER if is_ordinary else start
         # People may come free for its setup, or for the run that follows.
         ready = min(roster.next_change(able, start), roster.next_change(able, start + choice.setup) - choice.setup)
@@ -78,7 +78,7 @@ def _with_people(
             continue
         reserve = Reserve(staffing, lock, choice, start, units.state(unit, turn))
         if turn < len(others) and not _leaves_room(units, lock, execution.end, others[turn]):
-            ready = min(ready, others[turn].fixed.end)
+            ready = min(ready, others[turn].end)
         elif changes_over and reserve.claims and (missing := reserve.shortfall()):
             ready = machine.finish(start, missing)
         else:
@@ -89,11 +89,11 @@ def _with_people(
 def _on_machine(lock: Booking, units: Units, unit: int, ready: int, work: int, interruptible: bool) -> Gap:
     machine, others = units.machine, units.bookings.get(unit, [])
     may_pause = interruptible or not machine.can_hold(work, interruptible=False)
-    turn = bisect.bisect_right(others, ready, key=lambda other: other.fixed.start)
+    turn = bisect.bisect_right(others, ready, key=lambda other: other.start)
     while True:
         (family, free), following = units.state(unit, turn), others[turn] if turn < len(others) else None
         turn += 1
-        if following and following.fixed.start - free < work:
+        if following and following.start - free < work:
             continue
         set_up = machine.finish(free, machine.changeover(family, lock.operation.family))
         start = machine.earliest_start(max(ready, set_up), work, may_pause)
@@ -104,4 +104,4 @@ def _on_machine(lock: Booking, units: Units, unit: int, ready: int, work: int, i
 
 def _leaves_room(units: Units, lock: Booking, end: int, following: Booking) -> bool:
     changeover = units.machine.changeover(lock.operation.family, following.operation.family)
-    return units.machine.finish(end, changeover) <= following.fixed.start
+    return units.machine.finish(end, changeover) <= following.start

@@ -44,7 +44,7 @@ def mode_choices(rota: Rota, roster: Roster, booking: Booking) -> list[ModeChoic
     choices = list(_all_choices(roster, booking))
     if choices[1:]:
         choices.sort(key=unsuitability)
-    return [_with_stand_ins(roster, choice) for choice in choices] if booking.fixed.is_fact else choices
+    return [_with_stand_ins(roster, choice) for choice in choices] if booking.is_fact else choices
 
 
 def modes_of(booking: Booking) -> tuple[Mode, ...]:
@@ -80,7 +80,7 @@ def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Cl
         taken[need.candidates[0]] += need.amount * (len(need.candidates) == 1)
 
     def is_short(need: Need) -> bool:
-        at, start = need.candidates[0], member.fixed.start
+        at, start = need.candidates[0], member.start
         room = 0 if roster.is_absent(at, start) else roster.resources[at].capacity - roster.taken(at, start)
         return len(need.candidates) == 1 and taken[at] + need.amount > room
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 
 from solver.constraints.locks.booking import Booking
 from solver.constraints.needs.need_matching import merged_holdings
-from solver.model.fields import Fields
+from solver.model.findings import Findings
 from solver.model.instance import Instance, Machine, UnitState
 from solver.model.resources import SETUP, Holding
 from solver.reconcile.assign_people import Option, Share, share_out
@@ -19,35 +19,35 @@ from solver.reconcile.staffing import Staffing
 from solver.reconcile.units import Units
 
 
-def reserve_changeovers(fields: Fields, staffing: Staffing, units: Mapping[int, Units]) -> None:
+def reserve_changeovers(
+    findings: Findings, staffing: Staffing, bookings: Mapping[int, Booking], units: Mapping[int, Units]
+) -> None:
     reserves = [
-        Reserve(staffing, lock, staffing.executions[lock].choice, lock.fixed.start, own.state(unit, turn))
+        Reserve(staffing, lock, staffing.executions[lock].choice, lock.start, own.state(unit, turn))
         for own in units.values()
-        for unit, bookings in own.bookings.items()
-        for turn, lock in enumerate(bookings)
-        if own.machine.has_changeovers and not lock.fixed.is_fact and lock in staffing.executions
+        for unit, in_turn in own.bookings.items()
+        for turn, lock in enumerate(in_turn)
+        if own.machine.has_changeovers and not lock.is_fact and lock in staffing.executions
     ]
     reserves = sorted((each for each in reserves if each.claims), key=lambda each: (not each.stated, each.start))
     for reserve in reserves:
         reserve.extend(max(reserve.needed, reserve.stated))
         if reserve.reserved < min(reserve.needed, reserve.machine.worked(reserve.free, reserve.start)):
-            reserve.lock.warn(fields, "Fixed work lacks the people or the tools for the changeover before it")
-    families = _families(staffing.instance) if reserves else {}
+            reserve.lock.warn(findings, "Fixed work lacks the people or the tools for the changeover before it")
+    families = _families(staffing.instance, bookings) if reserves else {}
     for reserve in reserves:
         if not any(each.is_timed for each in reserve.member.named):
             operation = reserve.lock.operation
             changeovers = (reserve.machine.changeover(each, operation.family) for each in families[operation.machine])
             reserve.extend(max(changeovers, default=0))
-        reserve.member.fixed.changeover_holdings = tuple(merged_holdings(reserve.holdings))
-        for member in reserve.lock.load:
-            member.fixed.changeover_reserved = reserve.reserved
+        reserve.member.changeover_holdings = tuple(merged_holdings(reserve.holdings))
 
 
-def _families(instance: Instance) -> dict[int, set[str | None]]:
+def _families(instance: Instance, bookings: Mapping[int, Booking]) -> dict[int, set[str | None]]:
     """By machine, of the work that a plan may put before a lock."""
     families = collections.defaultdict(set)
     for number, operation in enumerate(instance.operations):
-        for at in () if instance.is_pinned(number) else operation.options():
+        for at in operation.options() if number not in bookings or bookings[number].may_slip else ():
             families[at].add(operation.family)
     return families
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from solver.constraints.locks.booking import DONE, Booking, Routing, chain, last_steps, numbers_of
-from solver.model.fields import Fields
+from solver.model.findings import Findings
 from solver.model.instance import DoneLag, Instance
 from solver.reconcile.facts import Routes
 from solver.reconcile.transfers import earliest_after, may_follow
@@ -17,9 +17,9 @@ class Awaited(NamedTuple):
     facts: list[Booking]
 
 
-def route_around_facts(fields: Fields, instance: Instance, routes: Routes, routings: Mapping[str, Routing]) -> None:
+def route_around_facts(findings: Findings, instance: Instance, routes: Routes, routings: Mapping[str, Routing]) -> None:
     """Sets the instance's `rerouted` and `done_lags`."""
-    router, left_by = _Router(fields, instance, routes, routings), {}
+    router, left_by = _Router(findings, instance, routes, routings), {}
     for _, entry in instance.finished:
         left_by[entry["id"]] = router.follow(entry["id"], [DONE] * len(entry["operations"]), Awaited([], []))
     for number in instance.job_order or range(len(instance.jobs)):
@@ -37,8 +37,8 @@ def _joined(branches: list[Awaited]) -> Awaited:
 
 
 class _Router:
-    def __init__(self, fields: Fields, instance: Instance, routes: Routes, routings: Mapping[str, Routing]) -> None:
-        self.fields, self.instance, self.routes, self.routings = fields, instance, routes, routings
+    def __init__(self, findings: Findings, instance: Instance, routes: Routes, routings: Mapping[str, Routing]) -> None:
+        self.findings, self.instance, self.routes, self.routings = findings, instance, routes, routings
 
     def follow(self, job_id: str, numbers: list[int], components: Awaited) -> Awaited:
         route, routing = self.routes.get(job_id, {}), self.routings.get(job_id) or chain(len(numbers))
@@ -67,13 +67,13 @@ class _Router:
             if awaited.planned:
                 detail = f" follows {self.instance.name(awaited.planned[0])}"
                 fact.warn(
-                    self.fields, "Work has begun although an earlier step has not, which is still planned", detail
+                    self.findings, "Work has begun although an earlier step has not, which is still planned", detail
                 )
             if overlapped:
                 detail = f" overlaps {overlapped[0].step.name}"
-                fact.warn(self.fields, "Work began before an earlier step ended, so later steps follow both", detail)
+                fact.warn(self.findings, "Work began before an earlier step ended, so later steps follow both", detail)
             if not all(may_follow(self.instance, earlier, fact, earlier.operation.lag) for earlier in settled):
-                fact.warn(self.fields, "Fixed work starts before the lag after the previous step is over")
+                fact.warn(self.findings, "Fixed work starts before the lag after the previous step is over")
         return Awaited(awaited.planned, _decisive([*overlapped, fact]))
 
     def wait_for(self, number: int, planned: list[int], facts: list[Booking]) -> None:
@@ -89,11 +89,11 @@ class _Router:
 
 
 def _cleared(fact: Booking) -> int:
-    return fact.fixed.end + fact.operation.lag
+    return fact.end + fact.operation.lag
 
 
 def _decisive(facts: list[Booking]) -> list[Booking]:
     """Only those that end last, with and without their lag, can hold anything back, unless they overlap it."""
     whole = [fact for fact in facts if not (fact.operation.lot and fact.operation.lot.transfer)]
-    last = [max(whole, key=_cleared), max(whole, key=lambda fact: fact.fixed.end)] if whole else []
+    last = [max(whole, key=_cleared), max(whole, key=lambda fact: fact.end)] if whole else []
     return list(dict.fromkeys([*last, *(fact for fact in facts if fact not in whole)]))

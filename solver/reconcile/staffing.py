@@ -5,7 +5,6 @@ import dataclasses
 from collections.abc import Iterable, Iterator
 
 from solver.constraints.locks.booking import Booking
-from solver.constraints.locks.timing import fixed_segments, without_downtime
 from solver.constraints.needs.need_matching import merged_holdings
 from solver.constraints.needs.rota import Rota
 from solver.model.instance import Instance
@@ -15,6 +14,7 @@ from solver.reconcile.assign_people import can_meet
 from solver.reconcile.execution import Blocked, Execution, ExecutionRules, simulate
 from solver.reconcile.mode_choices import ModeChoice, mode_choices, modes_of
 from solver.reconcile.roster import Roster
+from solver.reconcile.timing import fixed_work, without_downtime
 
 MAX_MODE_CHOICES = 50  # that are followed through for one booking
 # When a booking finds its people taken, the work that has them looks for others, which may in turn displace more.
@@ -55,8 +55,8 @@ class Staffing:
         """From its start, beside what is booked. Raises `Blocked`, unless it `is_forced`."""
         machine = self.instance.machines[booking.operation.machine]
         machine = without_downtime(machine) if self.is_intact else machine
-        insists = self.is_intact or (booking.fixed.is_fact and not is_forced)
-        rules = ExecutionRules(self.roster, machine, booking.fixed.start, self.instance.now, is_forced, insists)
+        insists = self.is_intact or (booking.is_fact and not is_forced)
+        rules = ExecutionRules(self.roster, machine, booking.start, self.instance.now, is_forced, insists)
         found, obstacles = list[tuple[int, int, Execution]](), list[Blocked]()
         for choice in self.choices(booking):
             try:
@@ -77,13 +77,9 @@ class Staffing:
         for choice in mode_choices(self.rota, self.roster, booking)[:MAX_MODE_CHOICES]:
             if choice.setup and any(member.has_output for member in choice.modes):
                 # Pieces show that the setup is over, unless they were made before the work was last taken off.
-                past = fixed_segments(
-                    self.instance.machines[booking.operation.machine],
-                    booking.fixed.start,
-                    self.instance.now,
-                    choice.interruptible,
-                )
-                yield choice._replace(setup=min(choice.setup, sum(end - begin for begin, end in past)))
+                machine = self.instance.machines[booking.operation.machine]
+                past = fixed_work(machine, booking.start, self.instance.now, choice.interruptible)
+                yield choice._replace(setup=min(choice.setup, past))
             yield choice
 
     def has_no_shift(self, booking: Booking, choice: ModeChoice, *, interruptible: bool) -> bool:
@@ -163,23 +159,23 @@ class Staffing:
 
 
 def apply(booking: Booking, execution: Execution) -> None:
-    booking.fixed.end = execution.end
+    booking.end = execution.end
     booking.copy_to_load()
     for member, index in execution.choice.modes.items():
-        member.fixed.mode, member.fixed.segments = index, tuple(execution.segments)
-        member.fixed.holdings = tuple(execution.held_by(member))
+        member.mode, member.segments = index, tuple(execution.segments)
+        member.holdings = tuple(execution.held_by(member))
 
 
 def _freedom(booking: Booking) -> tuple[bool, int, int]:
     """Roughly how freely its people and tools can be chosen."""
     modes = modes_of(booking)
     people = min((len(need.candidates) for need in modes[0].needs), default=1)
-    return not any(member.named for member in booking.load), len(modes) * people, booking.fixed.start
+    return not any(member.named for member in booking.load), len(modes) * people, booking.start
 
 
 def _can_be_displaced(holder: Booking, booking: Booking, resource: int) -> bool:
     is_named = any(each.resource == resource for member in holder.load for each in member.named)
-    return holder.fixed.is_fact == booking.fixed.is_fact and not is_named
+    return holder.is_fact == booking.is_fact and not is_named
 
 
 def _whole_work(member: Booking, index: int, worked: int) -> int:

@@ -18,17 +18,17 @@ class Stock:
 
     def there_from(self, lock: Booking) -> tuple[int, str]:
         """From when it can take its material and leave enough for the other locks, and the material that comes last."""
-        times = ((self._there_from(*use, lock.fixed.start), self.materials[use[0]].id) for use in _uses(lock))
+        times = ((self._there_from(*use, lock.start), self.materials[use[0]].id) for use in _uses(lock))
         return max(times, default=(-FOREVER, ""))
 
     def take(self, lock: Booking) -> None:
         for material, quantity in _uses(lock):
-            bisect.insort(self.moves[material], (lock.fixed.start, -quantity))
+            bisect.insort(self.moves[material], (lock.start, -quantity))
             self.last[material] -= quantity
 
     def give_back(self, lock: Booking) -> None:
         for material, quantity in _uses(lock):
-            self.moves[material].remove((lock.fixed.start, -quantity))
+            self.moves[material].remove((lock.start, -quantity))
             self.last[material] += quantity
 
     def _there_from(self, material: int, quantity: Fraction, wanted: int) -> int:

@@ -26,11 +26,11 @@ class Units:
         if not bookings or turn == 0:
             return UnitState(self.machine.initial_family, self.now)
         earlier = bookings[-1 if turn is None else turn - 1]
-        return UnitState(earlier.operation.family, earlier.fixed.end)
+        return UnitState(earlier.operation.family, earlier.end)
 
     def best_free(self, booking: Booking) -> int | None:
         """The unit that suits it best, of those whose work is over by its start."""
-        machine, start, family = self.machine, booking.fixed.start, booking.operation.family
+        machine, start, family = self.machine, booking.start, booking.operation.family
 
         def unsuitability(unit: int) -> tuple[int, ...]:
             before, since = self.state(unit)
@@ -46,16 +46,16 @@ class Units:
 
     def add(self, booking: Booking, unit: int) -> None:
         if self.machine.capacity != UNLIMITED:
-            booking.fixed.unit = unit
+            booking.unit = unit
             booking.copy_to_load()
             bisect.insort(self.bookings.setdefault(unit, []), booking, key=_times)
             while self.first_unused in self.bookings:
                 self.first_unused += 1
 
     def remove(self, booking: Booking) -> None:
-        if bookings := self.bookings.get(booking.fixed.unit):
+        if bookings := self.bookings.get(booking.unit):
             del bookings[bookings.index(booking, bisect.bisect_left(bookings, _times(booking), key=_times))]
 
 
 def _times(booking: Booking) -> tuple[int, int]:
-    return booking.fixed.start, booking.fixed.end
+    return booking.start, booking.end

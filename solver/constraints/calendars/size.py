@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from solver.constraints.materials.supply import Supply
 from solver.model.errors import quote
-from solver.model.fields import Fields, Place
+from solver.model.findings import Findings, Place
 from solver.model.instance import Instance, Machine
 from solver.model.resources import ALL, RUN, SETUP
 from solver.model.timeline import MAX_SPAN_YEARS, WEEK, Timeline
@@ -15,7 +15,7 @@ STRETCHES_A_PAUSE = 10  # a pause is written into the schedule, which takes abou
 ADVICE = "check time_unit, releases and closures"
 
 
-def refuse_if_calendars_run_out(fields: Fields, instance: Instance, root: Place) -> None:
+def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Place) -> None:
     """Shifts are followed for a limited number of years. Work with alternatives is taken to spread evenly."""
     if not _timelines(instance):
         return
@@ -38,9 +38,9 @@ def refuse_if_calendars_run_out(fields: Fields, instance: Instance, root: Place)
         if timeline and timeline.weekly and load:
             span = span * WEEK // timeline.weekly_work
             weeks = (span + max(latest, timeline.last_closed) - instance.now) / WEEK
-            if weeks > WEEKS_A_YEAR * (years := fields.limits.calendar_years):
+            if weeks > WEEKS_A_YEAR * (years := findings.limits.calendar_years):
                 detail = f"the work on machine {quote(machine.id)} would not end within {years} years"
-                fields.refuse(root, "calendars", f"{detail} (JOBSHOP_MAX_CALENDAR_YEARS); {ADVICE}")
+                findings.refuse(root, "calendars", f"{detail} (JOBSHOP_MAX_CALENDAR_YEARS); {ADVICE}")
             pauses += load * len(timeline.weekly) // timeline.weekly_work
         end = max(
             end, latest + span, instance.now + span + (_time_closed(machine, instance.now) if at in needed else 0)
@@ -49,12 +49,12 @@ def refuse_if_calendars_run_out(fields: Fields, instance: Instance, root: Place)
         weekly = [(line, capacity) for line, capacity in resource.crews if line and line.weekly]
         if load and len(weekly) == len(resource.crews):
             span = load * WEEK // sum(line.weekly_work * capacity for line, capacity in weekly)
-            if (latest + span - instance.now) / WEEK > WEEKS_A_YEAR * (years := fields.limits.calendar_years):
+            if (latest + span - instance.now) / WEEK > WEEKS_A_YEAR * (years := findings.limits.calendar_years):
                 detail = f"the work of resource {quote(resource.id)} would not end within {years} years"
-                fields.refuse(root, "calendars", f"{detail} (JOBSHOP_MAX_CALENDAR_YEARS); {ADVICE}")
+                findings.refuse(root, "calendars", f"{detail} (JOBSHOP_MAX_CALENDAR_YEARS); {ADVICE}")
             end, pauses = max(end, latest + span), pauses + span * len(weekly[0][0].weekly) // WEEK
-    if not fields.errors.found:
-        _refuse_if_too_many_stretches(fields, instance, root, end, pauses)
+    if not findings.errors.found:
+        _refuse_if_too_many_stretches(findings, instance, root, end, pauses)
 
 
 def _timelines(instance: Instance) -> set[Timeline]:
@@ -105,12 +105,12 @@ def _time_closed(machine: Machine, now: int) -> int:
     return machine.timeline.time_closed(now) if machine.timeline and machine.timeline.weekly else 0
 
 
-def _refuse_if_too_many_stretches(fields: Fields, instance: Instance, root: Place, end: int, pauses: int) -> None:
+def _refuse_if_too_many_stretches(findings: Findings, instance: Instance, root: Place, end: int, pauses: int) -> None:
     end = min(end, instance.now + MAX_SPAN_YEARS * WEEKS_A_YEAR * WEEK)
     count = STRETCHES_A_PAUSE * pauses
     for timeline in _timelines(instance):
         # Shifts are expanded only as far as the plan goes, but every closure is kept.
         count += timeline.stretches_between(instance.now, end) + timeline.closures
-    if count > fields.limits.calendar_stretches:
-        found = f"a plan that lasts until {fields.clock.words(end)} needs about {count:,} stretches of working time"
-        fields.refuse(root, "calendars", f"{found}, and {fields.limits.words('calendar_stretches')}; {ADVICE}")
+    if count > findings.limits.calendar_stretches:
+        found = f"a plan that lasts until {findings.clock.words(end)} needs about {count:,} stretches of working time"
+        findings.refuse(root, "calendars", f"{found}, and {findings.limits.words('calendar_stretches')}; {ADVICE}")

@@ -4,6 +4,7 @@ import collections
 
 from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place
+from solver.model.findings import Findings
 from solver.model.instance import UNLIMITED, Instance, Machine
 
 MACHINE_FIELDS = frozenset({"changeovers", "default_changeover", "initial_family"})
@@ -29,7 +30,7 @@ def read_family(fields: Fields, source: JsonObject, place: Place) -> str | None:
     return fields.id(source, place, "family", "") or None
 
 
-def warn_of_bridges(fields: Fields, instance: Instance) -> None:
+def warn_of_bridges(findings: Findings, instance: Instance) -> None:
     """A search will put work without a family between two families, which saves their changeover only on paper."""
     families = {
         at: {machine.initial_family, *(state.family for state in machine.unit_states.values())}
@@ -46,6 +47,6 @@ def warn_of_bridges(fields: Fields, instance: Instance) -> None:
         if len(families[at] - {None}) > 1:
             trouble = "Work without a family removes the changeover between the work before and after it"
             for number in numbers:
-                fields.warn(
+                findings.warn(
                     "bridge", f"{trouble}: {instance.name(number)} on machine {quote(instance.machines[at].id)}"
                 )

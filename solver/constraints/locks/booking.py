@@ -1,13 +1,14 @@
-"""Fixed or done work as it was reported, while it is being reconciled with the rest."""
+"""Fixed or done work as it was reported."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from solver.model.errors import quote
-from solver.model.fields import Fields, Place
-from solver.model.instance import Fixed, Job, Operation
-from solver.model.timeline import FOREVER
+from solver.model.findings import Findings, Place
+from solver.model.instance import Job, Operation, UnitState
+from solver.model.resources import Holding
+from solver.model.timeline import FOREVER, Interval
 
 DONE = -1  # the number of work that is done, and so is not among the instance's operations
 
@@ -58,19 +59,32 @@ class NamedResource(NamedTuple):
 
 @dataclass(eq=False)
 class Booking:
+    """The readers give what was reported. Reconciling works out the rest, on a copy."""
+
     step: Step
     number: int
     operation: Operation
-    fixed: Fixed
+    start: int
+    end: int
+    is_fact: bool
     end_is_given: bool
     wanted_unit: int | None = None
     machine_id: str | None = None  # of work that is done, whose machine need not be in the shop
     run_time_left: dict[int, int] | None = None  # by machine, if running work has a `completed_quantity`
     has_output: bool = False  # whether that quantity is above zero
-    expected_end: int = 0  # by its own booking alone; for a lock, also without downtime
-    expected_work: int | None = None  # by then, if it `needs_execution`
     given_end: int = 0  # as written, if `end_is_given`
     named: list[NamedResource] = field(default_factory=list)
+    # The rest is worked out. The first of these become those of `Fixed`.
+    unit: int = 0
+    has_slipped: bool = False
+    may_slip: bool = False
+    superseded_by: UnitState | None = None
+    mode: int = 0
+    holdings: tuple[Holding, ...] = ()
+    changeover_holdings: tuple[Holding, ...] = ()
+    segments: tuple[Interval, ...] | None = None  # if it `needs_execution`
+    expected_end: int = 0  # by its own booking alone; for a lock, also without downtime
+    expected_work: int | None = None  # by then, if it `needs_execution`
     # One booking leads an oven's load. The others go where it goes, and have no place of their own on the unit.
     rest_of_load: list["Booking"] = field(default_factory=list, repr=False)
     is_led: bool = False
@@ -92,18 +106,18 @@ class Booking:
 
     def copy_to_load(self) -> None:
         for member in self.rest_of_load:
-            member.fixed.unit, member.fixed.superseded_by = self.fixed.unit, self.fixed.superseded_by
+            member.unit, member.superseded_by = self.unit, self.superseded_by
             if not member.is_done:
-                member.fixed.start, member.fixed.end = self.fixed.start, self.fixed.end
-                member.fixed.has_slipped, member.expected_end = self.fixed.has_slipped, self.expected_end
+                member.start, member.end = self.start, self.end
+                member.has_slipped, member.expected_end = self.has_slipped, self.expected_end
 
-    def warn_if_end_is_put_off(self, fields: Fields) -> None:
-        if self.end_is_given and self.fixed.end > self.given_end:
-            detail = f" ends at {fields.clock.words(self.fixed.end)}"
-            self.warn(fields, "Fixed work is given an end that downtime does not allow", detail)
+    def warn_if_end_is_put_off(self, findings: Findings) -> None:
+        if self.end_is_given and self.end > self.given_end:
+            detail = f" ends at {findings.clock.words(self.end)}"
+            self.warn(findings, "Fixed work is given an end that downtime does not allow", detail)
 
-    def warn(self, fields: Fields, trouble: str, detail: str = "") -> None:
-        fields.warn(trouble, f"{trouble}: {self.step.name}{detail}")
+    def warn(self, findings: Findings, trouble: str, detail: str = "") -> None:
+        findings.warn(trouble, f"{trouble}: {self.step.name}{detail}")
 
-    def refuse(self, fields: Fields, detail: str) -> None:
-        fields.refuse(Place(self.step.place, "fixed"), "start", detail)
+    def refuse(self, findings: Findings, detail: str) -> None:
+        findings.refuse(Place(self.step.place, "fixed"), "start", detail)

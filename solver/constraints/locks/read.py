@@ -10,7 +10,7 @@ from solver.constraints.locks.booking import Booking, NamedResource, Step
 from solver.constraints.needs.read import MAX_MODES, NeedReader
 from solver.model.errors import quote, suggest
 from solver.model.fields import JsonObject, Place
-from solver.model.instance import Fixed, Lot, Operation
+from solver.model.instance import Lot, Operation
 from solver.model.resources import AMOUNT_SCALE
 from solver.model.timeline import FOREVER
 
@@ -28,17 +28,15 @@ def read_fixed(
     if not fields.is_object(given, place, FIXED_FIELDS):
         return None
     start = fields.time(given, place, "start")
-    fixed = operation.fixed = Fixed(
-        start, fields.time(given, place, "end", start), is_fact=start <= reader.instance.now
-    )
-    booking = Booking(step, len(reader.instance.operations), operation, fixed, given.get("end") is not None)
-    booking.wanted_unit, booking.given_end = read_unit(fields, given, place), fixed.end
-    if fixed.end < start and fixed.is_fact:
+    end, number = fields.time(given, place, "end", start), len(reader.instance.operations)
+    booking = Booking(step, number, operation, start, end, start <= reader.instance.now, given.get("end") is not None)
+    booking.wanted_unit, booking.given_end = read_unit(fields, given, place), end
+    if end < start and booking.is_fact:
         booking.end_is_given = False
         booking.warn(fields, "Work is booked to end before it began, so that end is ignored")
-    elif fixed.end < start:
+    elif end < start:
         fields.refuse(place, "end", "it is fixed to end before it starts")
-    if fixed.is_fact and source.get("completed_quantity") is not None and not fields.errors.found:
+    if booking.is_fact and source.get("completed_quantity") is not None and not fields.errors.found:
         rest = reader.read(source, step.place, lot._replace(is_set_up=True))
         booking.run_time_left = {at: option.work or 0 for at, option in rest.items()}
         booking.has_output = lot.completed > 0
@@ -66,10 +64,10 @@ def _read_named(needs: NeedReader, given: JsonObject, parent: Place, booking: Bo
                 )
         elif not amount:
             fields.refuse(place, "amount", f"amount must be at least {1 / AMOUNT_SCALE}")
-        elif booking.fixed.is_fact and end < start:
+        elif booking.is_fact and end < start:
             booking.warn(fields, "A resource is booked to end before it began, so those times are ignored")
             yield NamedResource(needs.numbers[name], amount)
-        elif booking.fixed.is_fact or (start <= end and needs.numbers[name] in able):
+        elif booking.is_fact or (start <= end and needs.numbers[name] in able):
             yield NamedResource(needs.numbers[name], amount, start, end)
         elif end < start:
             fields.refuse(place, "end", "it is fixed to end before it starts")
@@ -82,7 +80,7 @@ def _read_machine(reader: OptionReader, needs: NeedReader, given: JsonObject, pl
     machine, options = reader.machine_numbers.get(fields.id(given, place, "machine")), operation.options()
     if machine in options:
         operation.machine, operation.duration = machine, options[machine]
-    elif booking.fixed.is_fact:
+    elif booking.is_fact:
         listed, operation.machine = operation.machine, reader.machine_number(given, place)
         if not fields.errors.found:
             _move_modes(needs, operation, listed)

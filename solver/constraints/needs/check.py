@@ -8,10 +8,11 @@ from solver.constraints.faults import Fault
 from solver.constraints.locks.check import held_from, is_held
 from solver.constraints.needs.need_matching import Held, during, first_gap, keeps_its_people, left_over
 from solver.constraints.needs.overbooking import overbookings
-from solver.constraints.work_times import Stretch, WorkTimes, advancing, first_part, length
+from solver.constraints.work_times import Stretch, WorkTimes, advancing
 from solver.model.errors import quote
 from solver.model.instance import MISSING
 from solver.model.resources import ALL, AMOUNT_SCALE, RUN, SETUP, Holding, Need
+from solver.model.segments import first_part, length
 from solver.model.timeline import Interval
 
 Complaint = tuple[str, str]  # a fault's rule and its text

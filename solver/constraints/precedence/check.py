@@ -7,25 +7,14 @@ from collections.abc import Iterator
 
 from solver.constraints.faults import Entry, Fault
 from solver.constraints.locks.check import is_held
-from solver.constraints.locks.timing import fixed_first_transfer
-from solver.constraints.work_times import WorkTimes, first_part, last_part, length
+from solver.constraints.work_times import WorkTimes
 from solver.model.instance import MISSING, Instance, Plan
+from solver.model.segments import counted_back, first_part, worked_between
 
 
 def next_may_start(instance: Instance, number: int, end: int) -> int:
     """When the work that waits for an operation may start, if that operation ends at `end`."""
     return int(end) + instance.operations[number].lag
-
-
-def released_at(instance: Instance, number: int) -> int:
-    """The earliest start as ordinary work that does not depend on the plan."""
-    operation = instance.operations[number]
-    time = max(instance.now, instance.jobs[operation.job].release)
-    if operation.not_before is not None:
-        time = max(time, operation.not_before)
-    if operation.fixed:
-        time = max(time, operation.fixed.start)
-    return max(time, lag.until) if (lag := instance.done_lags.get(number)) else time
 
 
 def entry_faults(instance: Instance, plan: Plan, entry: Entry) -> Iterator[Fault]:
@@ -63,10 +52,8 @@ def first_transfer_at(times: WorkTimes, number: int) -> int:
     work = instance.first_transfer(number, times.machine[number], mode)
     if work == mode.work:
         return times.end[number]
-    if is_held(instance, times.plan, number):
-        rest = last_part(segments := times.segments(number), mode.work - work)
-        done = first_part(segments, length(segments) - length(rest))
-        return min(done[-1][1] if done else times.start[number], fixed_first_transfer(instance, number))
+    if (fixed := instance.operations[number].fixed) and is_held(instance, times.plan, number):
+        return min(counted_back(times.segments(number), mode.work - work, times.start[number]), fixed.first_transfer)
     if times.end[number] - times.start[number] == mode.work:
         return times.start[number] + work
     done = first_part(times.segments(number), work)
@@ -95,10 +82,7 @@ def _transfer_faults(times: WorkTimes, earlier: int, number: int, allowed: int) 
         yield Fault(number, "transfer", f"starts at {time(start)}, before {arrival}")
         return
     last = next_may_start(instance, earlier, times.end[earlier])
-    if (
-        last - start > allowed
-        and length((begin, min(end, last)) for begin, end in times.segments(number) if begin < last) > allowed
-    ):
+    if last - start > allowed and worked_between(times.segments(number), until=last) > allowed:
         arrival = f"which are there only at {time(last)}"
         yield Fault(
             number, "transfer", f"runs out of pieces before the last ones from {instance.name(earlier)}, {arrival}"

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.constraints.locks.timing import fixed_segments
 from solver.constraints.precedence.chains import arcs_of
 from solver.jit.compiler import NEVER, Array, Row, helper, unsigned
 from solver.jit.records import record, set_ranges
 from solver.model.instance import MISSING, Instance, Plan
+from solver.model.segments import counted_forward
 
 NO_CAUSE = SEVERAL_OR_NONE = -1
 
@@ -58,13 +58,12 @@ def build_precedence(instance: Instance, locked: Plan, passed_on: Array) -> Prec
 def runs_dry_at(instance: Instance, locked: Plan, earlier: int, lock: int) -> int:
     """When a lock has used up all but the last transfer from a step before it, at the soonest."""
     machine, start, end = (int(column[lock]) for column in locked[:3])
-    left = instance.before_last_transfer(earlier, lock, machine, locked.mode_of(instance, lock))
-    interruptible = instance.operations[lock].interruptible
-    for begin, stop in fixed_segments(instance.machines[machine], start, end, interruptible) if left else ():
-        if left < stop - begin:
-            return begin + left
-        left -= stop - begin
-    return start
+    fixed, mode = instance.operations[lock].fixed, locked.mode[lock] if len(locked.mode) else 0
+    if fixed and (start, end, mode) == (fixed.start, fixed.end, fixed.mode):
+        return dict(fixed.runs_dry_at).get(earlier, start)
+    # The search has locked it where it had placed it, so it keeps to its machine's working time.
+    allowed = instance.before_last_transfer(earlier, lock, machine, locked.mode_of(instance, lock))
+    return counted_forward(instance.machines[machine].segments(start, end), allowed, start) if allowed else start
 
 
 def _own_releases(instance: Instance) -> Iterator[tuple[int, int]]:

@@ -188,7 +188,6 @@ def test_a_setter_is_set_aside_for_the_longest_changeover_that_could_come_before
     assert held(read(lock, **plant), 0, "changeover_holdings") == [("Ann", 9, 10), ("die", 9, 10)]
     instance = read(lock, step("A", 1, family="black"), step("B", 1, 8, needs=needs("Ann")), **plant)
     assert held(instance, 0, "changeover_holdings") == [("Ann", 6, 8), ("die", 6, 10), ("Ann", 9, 10)]
-    assert instance.clock.number(instance.operations[0].fixed.changeover_reserved) == 3
     assert warns(read(lock, step("B", 10, 0, needs=needs("Ann")), **plant), "lacks the people or the tools")
 
 

@@ -5,18 +5,21 @@ not interruptible pauses only for downtime. After downtime, both resume when the
 """
 
 import bisect
-from collections.abc import Sequence
 
-from solver.model.instance import Fixed, Instance, Machine, Operation
+from solver.constraints.locks.booking import Booking
+from solver.model.instance import MISSING, Instance, Machine
+from solver.model.segments import worked_between
 from solver.model.timeline import FOREVER, Interval, merged
+
+ALWAYS_OPEN = Machine("")  # stands in for a machine that only work that is done names
+
+
+def machine_of(instance: Instance, booking: Booking) -> Machine:
+    return ALWAYS_OPEN if booking.operation.machine == MISSING else instance.machines[booking.operation.machine]
 
 
 def without_downtime(machine: Machine) -> Machine:
     return Machine(machine.id, machine.shifts) if machine.downtime else machine
-
-
-def meets_downtime(machine: Machine, begin: int, end: int) -> bool:
-    return begin < end and _up_until(machine, begin) < end
 
 
 def is_down(machine: Machine, time: int) -> bool:
@@ -35,17 +38,22 @@ def fixed_end(machine: Machine, start: int, work: int, interruptible: bool) -> i
     return start
 
 
-def fixed_segments(machine: Machine, start: int, end: int, interruptible: bool) -> list[Interval]:
-    """The intervals in which it is worked on."""
+def segments_before_shifts(machine: Machine, start: int, end: int, interruptible: bool) -> tuple[list[Interval], int]:
+    """The intervals in which it is worked on until it follows its machine's shifts, and from when it does that."""
     segments = []
     while (start := _resumed(machine, start, end)) < end:
         stop = min(end, _up_until(machine, start))
         if interruptible and machine.timeline:
-            before_shift = start, min(stop, _next_working_time(machine, start))
-            return merged([before_shift, *machine.timeline.segments(start, end)])
+            return merged([(start, min(stop, _next_working_time(machine, start)))]), start
         segments.append((start, stop))
         start = stop
-    return segments
+    return segments, end
+
+
+def fixed_segments(machine: Machine, start: int, end: int, interruptible: bool) -> list[Interval]:
+    """The intervals in which it is worked on."""
+    segments, in_shifts_from = segments_before_shifts(machine, start, end, interruptible)
+    return merged([*segments, *machine.segments(in_shifts_from, end)])
 
 
 def fixed_stretch(machine: Machine, start: int, time: int, work: int, interruptible: bool) -> Interval:
@@ -56,7 +64,7 @@ def fixed_stretch(machine: Machine, start: int, time: int, work: int, interrupti
     if not interruptible or machine.timeline is None:
         return time, stop
     opens = _next_working_time(machine, time)
-    if time < opens == _next_working_time(machine, start) and not meets_downtime(machine, start, time):
+    if time < opens == _next_working_time(machine, start) and not machine.meets_downtime(start, time):
         return time, min(stop, opens)
     shifts = machine.timeline.from_time(opens).stretches(opens)
     return opens, min(opens + work, shifts.closes[bisect.bisect_right(shifts.closes, opens)], shifts.valid_until)
@@ -64,12 +72,12 @@ def fixed_stretch(machine: Machine, start: int, time: int, work: int, interrupti
 
 def fixed_work(machine: Machine, start: int, end: int, interruptible: bool, since: int = -FOREVER) -> int:
     """For how long it is worked on, from `since` onwards."""
-    return sum(max(0, stop - max(begin, since)) for begin, stop in fixed_segments(machine, start, end, interruptible))
+    return worked_between(fixed_segments(machine, start, end, interruptible), since)
 
 
 def end_after_downtime(machine: Machine, start: int, end: int, work: int, interruptible: bool, now: int) -> int:
     """A given `end`, put off by the downtime still to come, unless it leaves time for both that and the `work`."""
-    if not meets_downtime(machine, max(start, now), end):
+    if not machine.meets_downtime(max(start, now), end):
         return end
     intact = without_downtime(machine)
     pauses = interruptible and intact.worked(end - 1, end) > 0  # an end outside the shift shows that it works on
@@ -84,42 +92,13 @@ def _resumed(machine: Machine, time: int, end: int) -> int:
     if not is_down(machine, time):
         return time
     shift_begins = _next_working_time(machine, time)
-    return shift_begins if shift_begins < end else _next_downtime(machine, time)[1]
+    return shift_begins if shift_begins < end else machine.next_downtime(time)[1]
 
 
 def _up_until(machine: Machine, time: int) -> int:
     """The first moment of downtime from `time` on."""
-    return max(time, _next_downtime(machine, time)[0])
-
-
-def _next_downtime(machine: Machine, time: int) -> Interval:
-    index = bisect.bisect_right(machine.downtime, time, key=lambda interval: interval[1])
-    return machine.downtime[index] if index < len(machine.downtime) else (FOREVER, FOREVER)
+    return max(time, machine.next_downtime(time)[0])
 
 
 def _next_working_time(machine: Machine, time: int) -> int:
     return machine.earliest_start(time, 1, interruptible=True)
-
-
-def segments_of(machine: Machine, operation: Operation, fixed: Fixed) -> Sequence[Interval]:
-    if fixed.segments is not None:
-        return fixed.segments
-    return fixed_segments(machine, fixed.start, fixed.end, operation.interruptible)
-
-
-def counted_back(segments: Sequence[Interval], work: int, otherwise: int) -> int:
-    """The earliest time after which the segments have no more than this much work left."""
-    for begin, stop in reversed(segments):
-        if (work := work - (stop - begin)) < 0:
-            return begin - work
-    return otherwise
-
-
-def fixed_first_transfer(instance: Instance, number: int) -> int:
-    """When fixed work passes on its first pieces. That is counted back from its end, since it may have overrun."""
-    operation = instance.operations[number]
-    fixed, machine = operation.fixed, instance.machines[operation.machine]
-    assert fixed is not None
-    mode = operation.modes_on(operation.machine)[fixed.mode]
-    rest = mode.work - instance.first_transfer(number, operation.machine, mode)
-    return counted_back(segments_of(machine, operation, fixed), rest, fixed.start) if rest else fixed.end

@@ -11,7 +11,7 @@ from solver.constraints.locks.read import FIXED_FIELDS
 from solver.constraints.precedence.read import read_lag, with_transfers
 from solver.model.errors import InvalidInput, quote
 from solver.model.fields import Fields, JsonObject, Place
-from solver.model.instance import MISSING, Fixed, Instance, Job, Lot, Operation
+from solver.model.instance import MISSING, Instance, Job, Lot, Operation
 from solver.model.resources import Mode
 
 
@@ -29,10 +29,10 @@ class DoneReader:
             trouble = "The booking of work that is done cannot be read, so its lag and its family are ignored"
             self.fields.warn("unreadable", f"{trouble}: {refusal.errors[0]['detail'].rstrip('?')}")
             return None
-        if booking.fixed.end < booking.fixed.start:
+        if booking.end < booking.start:
             booking.end_is_given = False
             booking.warn(self.fields, "Work is booked to end before it began, so that end is ignored")
-        elif booking.fixed.end > self.now:
+        elif booking.end > self.now:
             booking.warn(self.fields, "Work is done but is booked beyond now, so its machine is taken to be free")
         return booking
 
@@ -47,7 +47,7 @@ def warn_of_done_work(fields: Fields, instance: Instance, job: Job, place: Place
         if position in done and position in follows_open_work:
             label = place.item("operations", position, "operation", done[position]).label()
             fields.warn("done", f"Work is done although an earlier step is not: {label}")
-        elif position not in done and not instance.operations[numbers[position]].fixed:
+        elif position not in done and "fixed" not in (instance.operations[numbers[position]].source or ()):
             lags.update((at, None) for at in before if at in done)
     for position in lags:
         warn_if_lag_is_lost(fields, job.id, done[position])
@@ -80,9 +80,7 @@ def _read(fields: Fields, source: JsonObject, step: Step, quantity: Fraction) ->
     operation.modes, operation.lot = {MISSING: (mode,)}, with_transfers(fields, source, step.place, lot)
     operation.batch_size, unit = read_batch_size(fields, source, step.place), read_unit(fields, given, place)
     fields.errors.raise_any()
-    return Booking(
-        step, DONE, operation, Fixed(start, end, is_fact=True), end_is_given, unit, machine_id, given_end=end
-    )
+    return Booking(step, DONE, operation, start, end, True, end_is_given, unit, machine_id, given_end=end)
 
 
 def _options(fields: Fields, source: JsonObject, place: Place, lot: Lot) -> dict[str, Mode]:
