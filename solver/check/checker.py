@@ -5,32 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.constraints.alternatives import check as alternatives
-from solver.constraints.batches import check as batches
-from solver.constraints.calendars import check as calendars
-from solver.constraints.capacity import check as capacity
-from solver.constraints.changeovers import check as changeovers
 from solver.constraints.faults import Entry, Fault
-from solver.constraints.locks import check as locks
-from solver.constraints.materials import check as materials
-from solver.constraints.needs import check as needs
-from solver.constraints.precedence import check as precedence
+from solver.constraints.table import CONSTRAINTS
 from solver.constraints.work_times import WorkTimes
 from solver.model.errors import quote
-from solver.model.features import features_of, uses_only
+from solver.model.features import uses_only
 from solver.model.instance import MISSING, Instance, Plan
 
-# Checks that look at one operation at a time, and checks that look at the plan as a whole.
-ENTRY_CHECKS = [check.entry_faults for check in (alternatives, capacity, locks, calendars, precedence)]
-PLAN_CHECKS = [check.plan_faults for check in (capacity, changeovers)]
-# Checks that follow when work really advances, each with the feature without which it has nothing to find.
-WORK_CHECKS = {
-    "batch_capacity": batches.work_faults,
-    "needs": needs.work_faults,
-    "transfer_quantity": precedence.work_faults,
-    "consumes": materials.work_faults,
-}
-
+ENTRY_CHECKS = [each.entry_faults for each in CONSTRAINTS if each.entry_faults]
+PLAN_CHECKS = [each.plan_faults for each in CONSTRAINTS if each.plan_faults]
 BULK_CHECK_SUPPORTS: frozenset[str] = frozenset()  # the features that `_plainly_right` understands
 
 
@@ -62,8 +45,11 @@ def _faults(instance: Instance, plan: Plan) -> Iterator[Fault]:
             yield from check_entry(instance, plan, entry)
     for check_plan in PLAN_CHECKS:
         yield from check_plan(instance, plan)
-    used = features_of(instance).keys() | ({"needs"} if len(plan.holdings) else set())
-    if work_checks := [check for feature, check in WORK_CHECKS.items() if feature in used]:
+    if work_checks := [
+        each.work_faults
+        for each in CONSTRAINTS
+        if each.work_faults and (len(plan.holdings) or each.is_used_by(instance))
+    ]:
         times = WorkTimes(instance, plan)
         for check_work in work_checks:
             yield from check_work(times)

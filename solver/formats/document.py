@@ -11,6 +11,7 @@ from solver.constraints.materials.read import refuse_endless_shortages
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.precedence import read as precedence
 from solver.constraints.precedence.branches import read_branches
+from solver.constraints.table import CONSTRAINTS, find_features
 from solver.formats.clock import read_clock
 from solver.formats.far_dates import warn_of_far_dates
 from solver.formats.likely_mistakes import warn_of_likely_mistakes
@@ -24,11 +25,10 @@ from solver.model.instance import WEIGHT_SCALE, Instance, Job, Operation
 from solver.model.limits import DEFAULT_LIMITS, InputLimits
 from solver.reconcile.stage import reconcile
 
-INSTANCE_FIELDS = frozenset({"name", "time_unit", "start", "timezone", "now", "calendars", "machines", "jobs"}) | {
-    "resources",
-    "materials",
-}
-JOB_FIELDS = precedence.JOB_FIELDS | {"id", "operations", "metadata", "due", "weight", "quantity"}
+INSTANCE_FIELDS = frozenset({"name", "time_unit", "start", "timezone", "now", "machines", "jobs"})
+INSTANCE_FIELDS = INSTANCE_FIELDS.union(*(each.instance_fields for each in CONSTRAINTS))
+JOB_FIELDS = frozenset({"id", "operations", "metadata", "due", "weight", "quantity"})
+JOB_FIELDS = JOB_FIELDS.union(*(each.job_fields for each in CONSTRAINTS))
 BARE_DATE = re.compile(r"\d{4}-(\d\d-\d\d|W\d\d(-\d)?)")
 
 
@@ -39,6 +39,7 @@ def from_document(document: object, pointer: str = "", limits: InputLimits = DEF
     if not reconciliation.is_settled:
         raise InvalidInput(list(reconciliation.refusals))
     instance = reconciliation.applied_to(instance)
+    instance.features = find_features(instance)
     _validate(instance, limits, reconciliation.refusals)
     return instance
 

@@ -3,7 +3,6 @@
 from fractions import Fraction
 
 from solver.constraints.alternatives import read as alternatives
-from solver.constraints.batches import read as batches
 from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers
 from solver.constraints.locks import read as locks
@@ -11,17 +10,15 @@ from solver.constraints.locks.booking import Booking, Step
 from solver.constraints.locks.done import DoneReader
 from solver.constraints.materials import read as materials
 from solver.constraints.needs.read import NeedReader
-from solver.constraints.precedence import read as precedence
+from solver.constraints.table import CONSTRAINTS
 from solver.formats.modes import ModeReader
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Operation
 
 PLAIN_FIELDS = frozenset({"id", "machine", "duration", "metadata"})
 USUAL_FIELDS = PLAIN_FIELDS | {"run_time", "setup_time", "family"}  # all that most rows of a table give
-OPERATION_FIELDS = PLAIN_FIELDS.union(
-    {"done"},
-    *(each.OPERATION_FIELDS for each in (alternatives, batches, calendars, changeovers, locks, materials, precedence)),
-)
+OPERATION_FIELDS = PLAIN_FIELDS.union({"done"}, *(each.operation_fields for each in CONSTRAINTS))
+OPERATION_READERS = [each.read_operation for each in CONSTRAINTS if each.read_operation]
 SHORT_ID = 32  # characters; longer ids take the slow way, where their limit is checked
 
 
@@ -102,11 +99,9 @@ class OperationReader:
         operation.family = changeovers.read_family(fields, source, place)
         if source.keys() <= USUAL_FIELDS and not has_transfers and machine not in self.special_machines:
             return operation
-        operation.interruptible = calendars.read_interruptible(fields, source, place)
-        operation.lag = precedence.read_lag(fields, source, place)
-        operation.not_before = precedence.read_not_before(fields, source, place, self.instance.now)
-        operation.lot = precedence.with_transfers(fields, source, place, lot) if has_transfers else None
-        operation.batch_size = batches.read_batch_size(fields, source, place)
+        operation.lot = lot if has_transfers else None
+        for read in OPERATION_READERS:
+            read(fields, source, place, operation, self.instance)
         operation.consumes = self.uses.read(source, place, lot)
         self.modes.read(source, place, operation, options, lot)
         if source.get("fixed") is not None:

@@ -210,6 +210,7 @@ class Instance:
     resources: list[Resource] = field(default_factory=list)
     materials: list[Material] = field(default_factory=list)
     branches: dict[int, list[int]] = field(default_factory=dict)  # predecessors within a job whose routing branches
+    features: dict[str, str] = field(default_factory=dict)  # see `features_of`
     table: JsonObject = field(default_factory=dict)  # how its table was read, which the next export inherits
 
     def __repr__(self) -> str:

@@ -10,11 +10,11 @@ from service.http.openapi import describe_fields, documented
 from service.http.schemas.requests import CheckRequestSchema, SolveRequestSchema
 from service.http.schemas.responses import AlgorithmListSchema, ValidationSchema, VerdictSchema
 from service.solves.submission import Submission
+from solver.constraints.table import FEATURES
 from solver.formats.document import from_document, to_document
 from solver.formats.files import parse_file
 from solver.formats.schemas import unknown_fields
 from solver.model.errors import InvalidInput, invalid
-from solver.model.features import FEATURES
 from solver.model.objectives import OBJECTIVES
 from solver.search.general.algorithm import FactoryAlgorithm
 from solver.solving.library import judge

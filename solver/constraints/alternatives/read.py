@@ -5,12 +5,13 @@ import unicodedata
 from fractions import Fraction
 from typing import NamedTuple
 
+from solver.constraints.alternatives import check
+from solver.constraints.constraint import Constraint
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Lot, Machine
 
 ALTERNATIVE_FIELDS = frozenset({"machine", "duration", "run_time", "setup_time", "needs"})
-OPERATION_FIELDS = ALTERNATIVE_FIELDS | {"alternatives", "completed_quantity", "cycle_quantity"}
 _NOISE = Fraction(1, 10**6)  # of a tick; a smaller excess comes from floating point, and is not rounded up
 
 
@@ -128,3 +129,13 @@ class OptionReader:
             self.machine_numbers[machine_id] = len(self.instance.machines)
             self.instance.machines.append(Machine(machine_id))
         return self.machine_numbers[machine_id]
+
+
+CONSTRAINT = Constraint(
+    operation_fields={
+        **dict.fromkeys(("machine", "duration", "run_time", "setup_time", "completed_quantity")),
+        "alternatives": lambda operation: operation.alternatives,
+        "cycle_quantity": lambda operation: operation.source and "cycle_quantity" in operation.source,
+    },
+    entry_faults=check.entry_faults,
+)

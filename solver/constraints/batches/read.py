@@ -2,20 +2,23 @@
 
 import math
 
+from solver.constraints.batches import check
+from solver.constraints.constraint import Constraint
 from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place
-from solver.model.instance import SIZE_SCALE, UNLIMITED, Machine, Operation
-
-MACHINE_FIELDS = frozenset({"batch_capacity"})
-OPERATION_FIELDS = frozenset({"batch_size"})
+from solver.model.instance import SIZE_SCALE, UNLIMITED, Instance, Machine, Operation
 
 
-def read_batch_capacity(fields: Fields, source: JsonObject, place: Place, machine: Machine) -> None:
+def _read_machine(fields: Fields, source: JsonObject, place: Place, machine: Machine) -> None:
     if source.get("batch_capacity") is None:
         return
     machine.batch_capacity = _size(fields, source, place, "batch_capacity")
     if machine.capacity == UNLIMITED:
         fields.refuse(place, "batch_capacity", "with unlimited capacity no work has to share a load")
+
+
+def _read_operation(fields: Fields, source: JsonObject, place: Place, operation: Operation, instance: Instance) -> None:
+    operation.batch_size = read_batch_size(fields, source, place)
 
 
 def read_batch_size(fields: Fields, source: JsonObject, place: Place) -> int:
@@ -35,3 +38,12 @@ def _size(fields: Fields, source: JsonObject, place: Place, key: str) -> int:
     if not (size := math.floor(fields.amount(source, place, key) * SIZE_SCALE)):
         fields.refuse(place, key, f"{key} must be above 0")
     return size or SIZE_SCALE
+
+
+CONSTRAINT = Constraint(
+    machine_fields={"batch_capacity": lambda machine: machine.batch_capacity},
+    operation_fields={"batch_size": None},
+    read_machine=_read_machine,
+    read_operation=_read_operation,
+    work_faults=check.work_faults,
+)

@@ -4,6 +4,8 @@ import bisect
 import re
 from typing import NamedTuple
 
+from solver.constraints.calendars import check
+from solver.constraints.constraint import Constraint
 from solver.model.clock import DAY
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place
@@ -11,8 +13,6 @@ from solver.model.instance import Instance, Machine, Operation
 from solver.model.shifts import MINUTES_A_DAY
 from solver.model.timeline import Interval, Timeline, merged
 
-MACHINE_FIELDS = frozenset({"calendar", "downtime", "overtime"})
-OPERATION_FIELDS = frozenset({"interruptible"})
 CALENDAR_FIELDS = frozenset({"id", "weekly", "closed", "open"})
 SHIFT_FIELDS = frozenset({"days", "from", "to"})
 INTERVAL_FIELDS = frozenset({"from", "to"})
@@ -76,8 +76,8 @@ class TimelineReader:
         return self.timelines.get(key)
 
 
-def read_interruptible(fields: Fields, source: JsonObject, place: Place) -> bool:
-    return fields.flag(source, place, "interruptible", True)
+def _read_operation(fields: Fields, source: JsonObject, place: Place, operation: Operation, instance: Instance) -> None:
+    operation.interruptible = fields.flag(source, place, "interruptible", True)
 
 
 def refuse_if_no_shift_holds(fields: Fields, instance: Instance, operation: Operation, place: Place) -> None:
@@ -141,3 +141,16 @@ def _intervals(fields: Fields, owner: JsonObject, parent: Place, key: str) -> tu
             fields.refuse(place, "to", f"{key} must end after it begins; a whole day ends on the next day's date")
         intervals.append((begin, end))
     return tuple(intervals)
+
+
+CONSTRAINT = Constraint(
+    instance_fields=("calendars",),
+    machine_fields={
+        "calendar": lambda machine: machine.timeline and machine.source.get("calendar") is not None,
+        "downtime": lambda machine: machine.timeline and machine.source.get("calendar") is None,
+        "overtime": lambda machine: machine.timeline and machine.source.get("overtime"),
+    },
+    operation_fields={"interruptible": None},
+    read_operation=_read_operation,
+    entry_faults=check.entry_faults,
+)

@@ -1,11 +1,16 @@
 """Reading a machine's `capacity`, and the `unit` that work is on."""
 
+from solver.constraints.capacity import check
+from solver.constraints.constraint import Constraint
 from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place
-from solver.model.instance import UNLIMITED
+from solver.model.instance import UNLIMITED, Machine
 
-MACHINE_FIELDS = frozenset({"capacity"})
 MAX_CAPACITY = 1_000_000
+
+
+def _read_machine(fields: Fields, source: JsonObject, place: Place, machine: Machine) -> None:
+    machine.capacity = read_capacity(fields, source, place)
 
 
 def read_capacity(fields: Fields, source: JsonObject, place: Place) -> int:
@@ -27,3 +32,11 @@ def read_unit(fields: Fields, source: JsonObject, place: Place) -> int | None:
         fields.refuse(place, "unit", f"unit must be a whole number from 0, not {quote(unit)}")
         return None
     return None if unit is None else int(unit)
+
+
+CONSTRAINT = Constraint(
+    machine_fields={"capacity": lambda machine: machine.capacity != 1},
+    read_machine=_read_machine,
+    entry_faults=check.entry_faults,
+    plan_faults=check.plan_faults,
+)

@@ -2,17 +2,17 @@
 
 import collections
 
+from solver.constraints.changeovers import check
+from solver.constraints.constraint import Constraint
 from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place
 from solver.model.findings import Findings
 from solver.model.instance import UNLIMITED, Instance, Machine
 
-MACHINE_FIELDS = frozenset({"changeovers", "default_changeover", "initial_family"})
-OPERATION_FIELDS = frozenset({"family"})
 CHANGEOVER_FIELDS = frozenset({"from", "to", "duration"})
 
 
-def read_changeovers(fields: Fields, source: JsonObject, place: Place, machine: Machine) -> None:
+def _read_machine(fields: Fields, source: JsonObject, place: Place, machine: Machine) -> None:
     machine.default_changeover = fields.duration(source, place, "default_changeover", 0)
     machine.initial_family = fields.id(source, place, "initial_family", "") or None
     machine.changeovers = {}
@@ -50,3 +50,15 @@ def warn_of_bridges(findings: Findings, instance: Instance) -> None:
                 findings.warn(
                     "bridge", f"{trouble}: {instance.name(number)} on machine {quote(instance.machines[at].id)}"
                 )
+
+
+CONSTRAINT = Constraint(
+    machine_fields={
+        "changeovers": lambda machine: machine.changeovers,
+        "default_changeover": lambda machine: machine.default_changeover and not machine.changeovers,
+        "initial_family": None,
+    },
+    operation_fields={"family": None},
+    read_machine=_read_machine,
+    plan_faults=check.plan_faults,
+)

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from solver.constraints.alternatives.read import OptionReader
 from solver.constraints.capacity.read import read_unit
+from solver.constraints.constraint import Constraint
+from solver.constraints.locks import check
 from solver.constraints.locks.booking import Booking, NamedResource, Step
 from solver.constraints.needs.read import MAX_MODES, NeedReader
 from solver.model.errors import quote, suggest
@@ -14,7 +16,6 @@ from solver.model.instance import Lot, Operation
 from solver.model.resources import AMOUNT_SCALE
 from solver.model.timeline import FOREVER
 
-OPERATION_FIELDS = frozenset({"fixed"})
 FIXED_FIELDS = frozenset({"start", "machine", "end", "unit", "resources"})
 NAMED_FIELDS = frozenset({"id", "amount", "start", "end"})
 MAX_NAMED = 10_000
@@ -106,3 +107,6 @@ def _move_modes(needs: NeedReader, operation: Operation, listed: int) -> None:
     )
     if operation.modes or operation.machine in needs.of_machines:
         operation.modes = {operation.machine: tuple(modes)}
+
+
+CONSTRAINT = Constraint(operation_fields={"fixed": lambda operation: operation.fixed}, entry_faults=check.entry_faults)

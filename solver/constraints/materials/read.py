@@ -3,12 +3,13 @@
 import collections
 from fractions import Fraction
 
+from solver.constraints.constraint import Constraint
+from solver.constraints.materials import check
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Lot
 from solver.model.resources import Material
 
-OPERATION_FIELDS = frozenset({"consumes"})
 MATERIAL_FIELDS = frozenset({"id", "stock", "receipts", "lead_time"})
 RECEIPT_FIELDS = frozenset({"at", "quantity"})
 USE_FIELDS = frozenset({"material", "quantity", "per_piece"})
@@ -75,3 +76,10 @@ def refuse_endless_shortages(fields: Fields, instance: Instance, root: Place) ->
             detail = f"it is {short} short: the work takes {need}, and stock and receipts come to {have}"
             place = Place(root, "materials", number, "material", material.id)
             fields.refuse(place, None, f"{detail}; add a receipt or a lead_time")
+
+
+CONSTRAINT = Constraint(
+    instance_fields=("materials",),
+    operation_fields={"consumes": lambda operation: operation.consumes},
+    work_faults=check.work_faults,
+)

@@ -7,12 +7,13 @@ import math
 from typing import NamedTuple
 
 from solver.constraints.alternatives.read import Option, share_left
+from solver.constraints.constraint import Constraint
+from solver.constraints.needs import check
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place
 from solver.model.instance import Instance, Lot
 from solver.model.resources import ALL, AMOUNT_SCALE, PHASES, Mode, Need
 
-FIELDS = frozenset({"needs"})  # of a machine, an operation or an alternative
 WHO = ("resource", "skill", "any_of")
 NEED_FIELDS = frozenset({*WHO, "amount", "during"})
 CHOICE_FIELDS = frozenset({"resource", "duration"})
@@ -133,3 +134,13 @@ class NeedReader:
 
 def _joined(choices: tuple[Choice, ...]) -> tuple[Need, ...]:
     return choices[0].needs if len(choices) == 1 else tuple(need for choice in choices for need in choice.needs)
+
+
+CONSTRAINT = Constraint(
+    instance_fields=("resources",),
+    machine_fields={"needs": lambda machine: machine.source.get("needs")},
+    operation_fields={
+        "needs": lambda operation: any(mode.needs for modes in (operation.modes or {}).values() for mode in modes)
+    },
+    work_faults=check.work_faults,
+)

@@ -3,12 +3,12 @@
 import graphlib
 from collections.abc import Mapping
 
+from solver.constraints.constraint import Constraint
+from solver.constraints.precedence import check
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, as_id
-from solver.model.instance import Instance, Lot
+from solver.model.instance import Instance, Lot, Operation
 
-JOB_FIELDS = frozenset({"release", "after"})
-OPERATION_FIELDS = frozenset({"lag_after", "not_before", "after", "transfer_quantity"})
 JOBS_NAMED = 12  # of a cycle, in its refusal
 
 
@@ -16,10 +16,12 @@ def read_release(fields: Fields, source: JsonObject, place: Place, now: int) -> 
     return fields.time(source, place, "release", min(0, now))
 
 
-def read_not_before(fields: Fields, source: JsonObject, place: Place, now: int) -> int | None:
-    """None if it holds nothing back."""
-    time = fields.time(source, place, "not_before", now) if "not_before" in source else now
-    return time if time > now else None
+def _read_operation(fields: Fields, source: JsonObject, place: Place, operation: Operation, instance: Instance) -> None:
+    operation.lag = read_lag(fields, source, place)
+    if "not_before" in source and (time := fields.time(source, place, "not_before", instance.now)) > instance.now:
+        operation.not_before = time
+    if operation.lot:
+        operation.lot = with_transfers(fields, source, place, operation.lot)
 
 
 def read_lag(fields: Fields, source: JsonObject, place: Place) -> int:
@@ -64,3 +66,19 @@ def _component(fields: Fields, entry: object, place: Place, numbers: Mapping[str
     if job_id not in numbers:
         fields.refuse(place, None, f"there is no job {quote(job_id)}; {suggest(job_id, numbers)}")
     return job_id
+
+
+CONSTRAINT = Constraint(
+    job_fields={"release": lambda job, instance: job.release > instance.now, "after": lambda job, instance: job.after},
+    operation_fields={
+        "lag_after": lambda operation: operation.lag,
+        "not_before": lambda operation: operation.not_before is not None,
+        "after": None,  # it is the same feature as a job's, and in use only if the routing branches
+    },
+    read_operation=_read_operation,
+    entry_faults=check.entry_faults,
+)
+TRANSFERS = Constraint(
+    operation_fields={"transfer_quantity": lambda operation: operation.lot and operation.lot.transfer},
+    work_faults=check.work_faults,
+)

@@ -1,11 +1,12 @@
 import pytest
 
 import solver
+from solver.constraints.table import FEATURES
 from solver.decode.placement import SUPPORTED_FEATURES
 from solver.formats.document import INSTANCE_FIELDS, JOB_FIELDS, from_document
 from solver.formats.machines import MACHINE_FIELDS
 from solver.formats.operations import OPERATION_FIELDS
-from solver.model.features import FEATURES, features_of
+from solver.model.features import features_of
 
 # Each of these leaves a job shop plain, or matters only together with a feature.
 HARMLESS = {"name", "time_unit", "start", "timezone", "calendars", "machines", "jobs", "id", "operations", "metadata"}
