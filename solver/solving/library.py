@@ -24,6 +24,7 @@ from solver.model.objectives import in_units
 from solver.model.warm_start import BALANCED, WarmStart
 from solver.replanning.export import inheritance
 from solver.replanning.replan import read_replan
+from solver.solving.copies import copied, with_own_json
 from solver.solving.options import Options, inherit_options, read_options, with_objective_warning
 from solver.solving.prepare import kernel_set, prepare
 from solver.solving.problem import build_problem
@@ -59,9 +60,9 @@ def read_instance(source: Source, *, format: str | None = None, table: Mapping[s
     if isinstance(source, Instance):
         return source
     if isinstance(source, Mapping):
-        return from_document(dict(source))
+        return with_own_json(from_document(dict(source)))
     parsed = parse_file(_content(source), format, table_options=load(TABLE_OPTIONS, table or {}))
-    return parsed.instance(parsed.document)
+    return with_own_json(parsed.instance(parsed.document))
 
 
 def _content(file: str | os.PathLike[str] | bytes) -> bytes:
@@ -103,7 +104,7 @@ def solve(
     instance = read_instance(instance)
     earlier = with_stability(None if warm_start is None else dict(warm_start), stability)
     instance, warm = (instance, None) if earlier is None else start_from(instance, with_todays_ids(earlier, instance))
-    return _search(with_objective_warning(instance, options, named), options, warm)
+    return _own_copy(_search(with_objective_warning(instance, options, named), options, warm))
 
 
 def replan(
@@ -137,12 +138,16 @@ def replan(
         raise invalid("/instance", "format and table describe a file, and instance is none")
     changed, warm = read_replan(earlier, request, file)
     changed.warnings += warnings
-    return _search(changed, chosen, warm)
+    return _own_copy(_search(changed, chosen, warm))
+
+
+def _own_copy(result: Result) -> Result:
+    return Result(**copied(vars(result)))
 
 
 def compare(before: SavedSolve, after: SavedSolve) -> JsonObject:
     """What `GET /v1/solves/{id}/comparison` gives. Each side may also be a bare schedule. Raises `InvalidInput`."""
-    return compare_schedules(schedule_of(before, "/before"), schedule_of(after, "/after"))
+    return copied(compare_schedules(schedule_of(before, "/before"), schedule_of(after, "/after")))
 
 
 def machine_load(result: SavedSolve, *, bucket: str = "day") -> JsonObject:

@@ -1,3 +1,8 @@
+import copy
+import dataclasses
+import itertools
+
+import msgspec
 import numpy as np
 import pytest
 
@@ -5,6 +10,7 @@ import solver
 from solver.model.instance import Plan
 from solver.solving.problem import Problem
 from solver.solving.solve import InfeasibleSchedule
+from tests.support.booked_plants import booked_plant
 from tests.support.shops import EXAMPLES, hard, shop
 
 
@@ -80,3 +86,66 @@ def test_an_infeasible_plan_is_never_returned(monkeypatch):
     monkeypatch.setattr(Problem, "plan", everything_at_once)
     with pytest.raises(InfeasibleSchedule):
         solver.solve(hard(), algorithm="dispatch")
+
+
+def mutables(value):
+    """The ids of all dicts and lists that can be reached from it."""
+    found, seen, waiting = set(), set(), [value]
+    while waiting:
+        if id(value := waiting.pop()) in seen:
+            continue
+        seen.add(id(value))
+        found |= {id(value)} if isinstance(value, dict | list) else set()
+        if isinstance(value, dict | list | tuple):
+            waiting += value.values() if isinstance(value, dict) else value
+        elif isinstance(value, msgspec.Struct):
+            waiting += msgspec.structs.astuple(value)
+        elif dataclasses.is_dataclass(value):
+            waiting += vars(value).values()
+    return found
+
+
+def assert_apart(**values):
+    for (one, first), (other, second) in itertools.combinations(values.items(), 2):
+        assert not mutables(first) & mutables(second), (one, other)
+
+
+def test_an_instance_shares_nothing_with_its_document():
+    for seed in range(30):
+        document = booked_plant(seed)
+        for owner in (*document["jobs"], *(step for job in document["jobs"] for step in job["operations"])):
+            owner["metadata"] = {"tags": []}
+        assert_apart(document=document, instance=solver.read_instance(document))
+
+
+def test_results_share_nothing_with_what_was_given_or_with_each_other():
+    def job(name):
+        return {"id": name, "metadata": {"tags": []}, "operations": [{"machine": "A", "duration": 2, "metadata": [{}]}]}
+
+    document = {"machines": [{"id": "A", "downtime": [{"from": 1, "to": 2}]}], "jobs": [job("x"), job("y")]}
+    options = {"objective": {"makespan": 1, "flow_time": 1}, "parameters": {}, "max_iterations": 10}
+    changes = [{"add_job": job("z")}, {"downtime": {"machine": "A", "from": 8, "to": 9}}]
+    table = {"columns": {"job": "Order"}, "shop": {"machines": copy.deepcopy(document["machines"])}}
+    given, export = [document, options, changes, table], b"Order,Machine,Duration\nx,A,2\n"
+    untouched, instance = copy.deepcopy(given), solver.read_instance(document)
+    first = solver.solve(instance, **options)
+    saved = copy.deepcopy({"instance": first.instance, "schedule": first.schedule, "options": first.options})
+    before = copy.deepcopy((first, saved))
+    assert_apart(
+        given=given,
+        saved=saved,
+        instance=instance,
+        first_instance=first.instance,
+        first_schedule=first.schedule,
+        first_rest=(first.options, first.table, first.warnings),
+        second=solver.solve(instance, warm_start={"schedule": first.schedule}, **options),
+        replanned=solver.replan(first, changes=changes),
+        from_saved=solver.replan(saved, instance=document),
+        from_instance=solver.replan(first, instance=instance),
+        table_instance=solver.read_instance(export, table=table),
+        from_table=(from_table := solver.replan(first, instance=export, table=table)),
+        inherits_table=solver.replan(from_table),
+        comparison=solver.compare(first, saved),
+        load=solver.machine_load(first),
+    )
+    assert (given, (first, saved)) == (untouched, before)
