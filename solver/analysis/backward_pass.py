@@ -7,10 +7,10 @@ from solver.analysis.moving import Mover
 from solver.constraints.batches.loads import Load
 from solver.constraints.capacity.check import in_turn
 from solver.constraints.locks.check import is_held
-from solver.constraints.precedence.check import next_may_start
 from solver.constraints.work_times import WorkTimes
 from solver.model.instance import Instance, Plan
-from solver.model.timeline import Interval
+from solver.model.segments import counted_forward
+from solver.model.timeline import FOREVER, Interval
 
 NONE = -1
 
@@ -56,7 +56,7 @@ class BackwardPass:
 
     def _moved(self, load: Load, end: int) -> int:
         times, first = self.times, load[0]
-        machine, work, start = self.instance.machines[times.machine[first]], self._work(first), self.latest[first]
+        machine, work, start = self.instance.machines[times.machine[first]], times.own_work(first), self.latest[first]
         if times.holdings and any(at in times.holdings for at in load):
             return self.mover.move(load, end) if work else start
         if work and all(self.instance.operations[at].interruptible for at in load):
@@ -65,7 +65,7 @@ class BackwardPass:
 
     def _end_by(self, number: int) -> int:
         instance, times, latest = self.instance, self.times, self.latest
-        operation, lag = instance.operations[number], next_may_start(instance, number, 0)
+        operation, lag = instance.operations[number], instance.operations[number].lag
         end = self.deadline[operation.job]
         for later in self.successors[number]:
             end = min(end, self._end_with_transfers(number, later) if operation.lot else latest[later] - lag)
@@ -73,7 +73,9 @@ class BackwardPass:
             return end
         machine, changeover = instance.machines[times.machine[number]], times.changeovers.get(later)
         # Operations that share an instant count as in the instance's order, which would change the changeovers.
-        would_swap = later < number and machine.has_changeovers and not (self._work(number) or self._work(later))
+        would_swap = (
+            later < number and machine.has_changeovers and not (times.own_work(number) or times.own_work(later))
+        )
         end = min(end, latest[later] - would_swap)
         if changeover is None:
             return end
@@ -82,35 +84,30 @@ class BackwardPass:
 
     def _end_with_transfers(self, number: int, later: int) -> int:
         """Its first transfer must be there when the next step starts, and its last one when that step reaches it."""
-        instance, times, lag = self.instance, self.times, next_may_start(self.instance, number, 0)
+        instance, times, lag = self.instance, self.times, self.instance.operations[number].lag
         at, mode, first_by = times.machine[number], times.modes[number], self.latest[later] - lag
         before_first = instance.first_transfer(number, at, mode)
         left = instance.before_last_transfer(number, later, times.machine[later], times.modes[later])
         if not (left and 0 < before_first < mode.work) or is_held(instance, self.plan, later):
             return first_by
         end = instance.machines[at].finish(first_by, mode.work - before_first)
-        for begin, stop in self._segments(later):
-            if left < stop - begin:
-                return min(end, begin + left - lag)
-            left -= stop - begin
-        return first_by
-
-    def _work(self, number: int) -> int:
-        operation = self.instance.operations[number]
-        return self.times.work(number) if operation.modes else operation.options()[self.times.machine[number]]
+        runs_dry = counted_forward(self._segments(later), left, FOREVER)
+        return first_by if runs_dry == FOREVER else min(end, runs_dry - lag)
 
     def _end(self, number: int) -> int:
         """Of work that has moved."""
         if segments := self.mover.segments.get(self.times.load(number)[0]):
             return segments[-1][1]
-        return self.instance.machines[self.times.machine[number]].finish(self.latest[number], self._work(number))
+        return self.instance.machines[self.times.machine[number]].finish(
+            self.latest[number], self.times.own_work(number)
+        )
 
     def _segments(self, number: int) -> list[Interval]:
         times, start = self.times, self.latest[number]
         if start != times.start[number]:
             machine = self.instance.machines[times.machine[number]]
             return self.mover.segments.get(number) or machine.segments(start, self._end(number))
-        is_unbroken = times.end[number] - start == self._work(number)
+        is_unbroken = times.end[number] - start == times.own_work(number)
         return [(start, times.end[number])] if is_unbroken else times.segments(number)
 
 

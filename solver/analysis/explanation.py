@@ -43,7 +43,7 @@ def _causes(waits: Waits, load: list[int]) -> Iterator[int]:
         changeover = times.changeovers[first].duration if first in times.changeovers else 0
         holds.append((machine.finish(int(plan.end[earlier]), changeover), (_longest(waits, earlier),)))
     ready, may_pause = max(holds)[0], all(instance.operations[at].interruptible for at in load)
-    is_prompt = machine.earliest_start(ready, waits.work(first), may_pause) == start
+    is_prompt = machine.earliest_start(ready, times.own_work(first), may_pause) == start
     lacked = [wait for wait in waits.for_resources(first) if wait.is_last and (wait.end > start or not is_prompt)]
     holders = {wait: at for wait in lacked if (at := waits.holder_before(wait)) is not None}
     yield from (_longest(waits, first), *holders.values())

@@ -6,9 +6,9 @@ from solver.analysis.late_placing import Demand, LatePlacer, Piece, Task, holdin
 from solver.analysis.profiles import Profiles
 from solver.constraints.batches.loads import Load
 from solver.constraints.needs.need_matching import merged_holdings
-from solver.constraints.precedence.check import next_may_start
 from solver.constraints.work_times import WorkTimes
 from solver.model.resources import HOLDING, RUN, Holding
+from solver.model.segments import worked_between
 from solver.model.timeline import Interval, merged
 
 
@@ -35,7 +35,7 @@ class Mover:
         self.profiles.book(old, -1)
         pieces = self._later_place(load, task, old, by) if may_move else []
         if pieces:
-            self.segments[first] = segments = self._segments(pieces[0])
+            self.segments[first] = segments = merged((each.begin, each.end) for each in pieces[0] if each.advances)
             start, new = segments[0][0], holdings_of([*pieces[0], *pieces[1]])
             self.holdings.update({at: merged_holdings(new.get(at, [])) for at in load})
         elif task.changeover and (change := LatePlacer(task, self.profiles, {}).changeover(start)):
@@ -75,15 +75,11 @@ class Mover:
         """With fewer pauses than before, work that starts later can still reach its last transfer too soon."""
         instance, times = self.instance, self.times
         for earlier in instance.predecessors(number) if instance.operations[number].lot else ():
-            arrives = next_may_start(instance, earlier, times.end[earlier])
-            done = sum(max(0, min(arrives, each.end) - each.begin) for each in work if each.advances)
+            arrives = instance.next_may_start(earlier, times.end[earlier])
+            done = worked_between((each[:2] for each in work if each.advances), until=arrives)
             if done > instance.before_last_transfer(earlier, number, times.machine[number], times.modes[number]):
                 return True
         return False
-
-    @staticmethod
-    def _segments(work: list[Piece]) -> list[Interval]:
-        return merged((each.begin, each.end) for each in work if each.advances)
 
     def _task(self, load: Load, old: list[Holding], work: int) -> Task:
         """A load's first operation has the machine's needs and the changeover, and gives it its setup."""

@@ -7,36 +7,28 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.model.instance import Instance, Plan
-from solver.model.resources import Crew, Holding
+from solver.model.resources import Crew, Holding, Usage
 from solver.model.timeline import FOREVER, Interval
 
 LOOKED_AT = 32  # steps, in one look for room; the caller decides how often to look again
 FOLLOWED = 100  # steps with other work, in a search for the next work that is in the way
 
 
-class Profile:
-    """Step `i` lasts from `times[i]` to `times[i + 1]`. The first and the last have no capacity."""
+class Profile(Usage):
+    """With the capacity of each step. The first and the last have none."""
 
     def __init__(self, steps: np.ndarray, holdings: np.ndarray) -> None:
         times = np.unique(np.concatenate((steps[:, 0], holdings["start"], holdings["end"])))
         changes = np.zeros(len(times), np.int64)
         np.add.at(changes, np.searchsorted(times, holdings["start"]), holdings["amount"])
         np.add.at(changes, np.searchsorted(times, holdings["end"]), -holdings["amount"])
-        self.times: list[int] = times.tolist()
+        self.times = times.tolist()
         self.capacity: list[int] = steps[np.searchsorted(steps[:, 0], times, "right") - 1, 1].tolist()
-        self.used: list[int] = np.cumsum(changes).tolist()
-
-    def add(self, amount: int, begin: int, end: int) -> None:
-        used = self.used
-        for step in range(self._cut(begin), self._cut(end)):
-            used[step] += amount
+        self.used = np.cumsum(changes).tolist()
 
     def falls_at(self, time: int) -> bool:
         step = bisect.bisect_left(self.times, time)
         return self.times[step] == time and self.capacity[step] < self.capacity[step - 1]
-
-    def most_used(self, begin: int, end: int) -> int:
-        return max(self.used[bisect.bisect_right(self.times, begin) - 1 : bisect.bisect_left(self.times, end)])
 
     def room_before(self, end: int, amount: int, wanted: int) -> Interval:
         """The last stretch before `end` with this much to spare, followed back for `wanted` at most.
@@ -74,13 +66,9 @@ class Profile:
         edges = np.array(self.times)[np.diff(is_lacking, prepend=False, append=False)]
         return edges[::2].tolist(), edges[1::2].tolist()
 
-    def _cut(self, time: int) -> int:
-        step = bisect.bisect_left(self.times, time)
-        if self.times[step] != time:
-            self.times.insert(step, time)
-            self.capacity.insert(step, self.capacity[step - 1])
-            self.used.insert(step, self.used[step - 1])
-        return step
+    def _split(self, step: int, time: int) -> None:
+        super()._split(step, time)
+        self.capacity.insert(step, self.capacity[step - 1])
 
 
 class Profiles(dict[int, Profile]):

@@ -15,7 +15,7 @@ from solver.constraints.capacity.check import in_turn
 from solver.constraints.changeovers.check import state_before
 from solver.constraints.locks.check import is_held
 from solver.constraints.materials.use import Taking, takings
-from solver.constraints.precedence.check import first_transfer_at, may_overlap, next_may_start
+from solver.constraints.precedence.check import first_transfer_at, may_overlap
 from solver.constraints.work_times import WorkTimes
 from solver.model.resources import Holding, Material
 from solver.model.timeline import Interval, merged
@@ -49,14 +49,13 @@ class Waits:
         previous[numbers] = np.where(is_first, NONE, np.roll(numbers, 1))
         return previous
 
-    def work(self, number: int) -> int:
-        operation = self.instance.operations[number]
-        return self.times.work(number) if operation.modes else operation.options()[self.plan.machine[number]]
-
     def segments(self, number: int) -> list[Interval]:
         """As `WorkTimes.segments`, but quicker for work that does not pause."""
         start, end = self.times.start[number], self.times.end[number]
-        if 0 < end - start == self.work(number) and not self.instance.operations[self.times.load(number)[0]].fixed:
+        if (
+            0 < end - start == self.times.own_work(number)
+            and not self.instance.operations[self.times.load(number)[0]].fixed
+        ):
             return [(start, end)]
         return self.times.segments(number)
 
@@ -77,12 +76,12 @@ class Waits:
     def handed_over(self, earlier: int, later: int) -> int:
         """When one of its predecessors lets an operation start."""
         instance, times = self.instance, self.times
-        whole = next_may_start(instance, earlier, self.plan.end[earlier])
+        whole = instance.next_may_start(earlier, self.plan.end[earlier])
         if not (
             instance.overlaps(earlier, later) and (before_last := may_overlap(instance, self.plan, earlier, later))
         ):
             return whole
-        arrives = next_may_start(instance, earlier, first_transfer_at(times, earlier))
+        arrives = instance.next_may_start(earlier, first_transfer_at(times, earlier))
         not_dry = latest_begin(instance.machines[times.machine[later]], whole, before_last)
         # If its people pause before the last transfer arrives, it can start sooner than its machine's calendar says.
         return min(max(arrives, not_dry), max(arrives, times.start[later]))

@@ -4,7 +4,6 @@ import collections
 import functools
 
 from solver.constraints.materials.supply import Supply
-from solver.constraints.precedence.check import next_may_start
 from solver.model.instance import Instance, Machine, Operation, UnitState, once_per_instance
 from solver.model.resources import RUN, SETUP, Mode
 from solver.model.timeline import FOREVER, Interval, Timeline, merged
@@ -42,7 +41,7 @@ class _EmptyShop:
         predecessors = instance.predecessors(number)
         senders = [at for at in predecessors if instance.overlaps(at, number)] if operation.lot else []
         passed = {at: self.first_transfer[at] if at in senders else end[at] for at in predecessors}
-        waits = [next_may_start(instance, at, time) for at, time in passed.items()]
+        waits = [instance.next_may_start(at, time) for at, time in passed.items()]
         waits += (self.supplies[material].covers_at(quantity) for material, quantity in operation.consumes)
         ready[number], end[number] = max([instance.released_at(number), *waits]), FOREVER
         for at, work in operation.options().items():
@@ -82,7 +81,7 @@ class _EmptyShop:
         may_pause = operation.interruptible and (machine.timeline or mode.needs)
         limits = []  # times, each with the most work that can be done by then
         for earlier in senders:
-            cleared = next_may_start(instance, earlier, self.end[earlier])
+            cleared = instance.next_may_start(earlier, self.end[earlier])
             if (allowed := instance.before_last_transfer(earlier, number, at, mode)) and may_pause:
                 limits.append((cleared, allowed))
             else:

@@ -88,6 +88,11 @@ class WorkTimes:
         """The working time that it should get, which in an oven is that of the load's longest member."""
         return max(self.modes[at].work for at in self.load(number))
 
+    def own_work(self, number: int) -> int:
+        """As `work`, but quicker for an operation without modes, which is taken to be alone."""
+        operation = self.instance.operations[number]
+        return self.work(number) if operation.modes else operation.options()[self.machine[number]]
+
     def segments(self, number: int) -> list[Interval]:
         """The intervals in which it is worked on. Work that takes no time has none."""
         first = self.load(number)[0]

@@ -6,7 +6,7 @@ from solver.constraints.capacity.read import read_unit
 from solver.formats.document import from_document, to_document
 from solver.formats.given_schedule import has_other_clock, time_keys
 from solver.model.errors import quote
-from solver.model.fields import Fields, JsonObject, Place
+from solver.model.fields import Fields, JsonObject, Place, listed_machines
 from solver.model.instance import Instance
 from solver.model.timeline import FOREVER
 
@@ -43,7 +43,7 @@ def date_done_work(instance: Instance, entries: list[JsonObject]) -> Instance:
 def _bookings(instance: Instance, entries: list[JsonObject]) -> Iterator[tuple[Key, JsonObject]]:
     """Nothing has validated the entries of done work, so one that makes no sense is passed over."""
     machines = {machine.id: at for at, machine in enumerate(instance.machines) if machine.has_changeovers}
-    undated = _undated(instance) if machines else {}
+    undated = {key: step for key, step in instance.done_steps() if "fixed" not in step} if machines else {}
     if not undated:
         return
     by_timestamp, place, booked = has_other_clock(instance, entries), Place(None, ""), _Booked(instance)
@@ -51,7 +51,7 @@ def _bookings(instance: Instance, entries: list[JsonObject]) -> Iterator[tuple[K
         key = str(entry["job"]), str(entry["operation"])
         if (step := undated.pop(key, None)) is None:
             continue
-        fields, listed = Fields(instance.clock), _listed_machines(step)
+        fields, listed = Fields(instance.clock), listed_machines(step)
         machine = fields.id(entry, place, "machine", listed[0] if len(listed) == 1 else "")
         start_key, end_key = time_keys(entry, by_timestamp=by_timestamp)
         start, end = fields.time(entry, place, start_key), fields.time(entry, place, end_key)
@@ -61,17 +61,6 @@ def _bookings(instance: Instance, entries: list[JsonObject]) -> Iterator[tuple[K
         if start <= end <= instance.now and not booked.contradicts(machines[machine], unit, start, end):
             fixed = {"start": entry[start_key], "end": entry[end_key], "machine": machine}
             yield key, fixed if unit is None else {**fixed, "unit": unit}
-
-
-def _undated(instance: Instance) -> dict[Key, JsonObject]:
-    done = [(job.id, step) for job in instance.jobs for _, step in job.done]
-    done += [(job["id"], step) for _, job in instance.finished for step in job["operations"]]
-    return {(job_id, step["id"]): step for job_id, step in done if "fixed" not in step}
-
-
-def _listed_machines(step: JsonObject) -> list[str]:
-    options = step["alternatives"] if isinstance(step.get("alternatives"), list) else [step]
-    return [str(each["machine"]) for each in options if isinstance(each, dict) and each.get("machine") is not None]
 
 
 class _Booked:

@@ -2,7 +2,7 @@
 
 import contextlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,7 +40,7 @@ def read_schedule(instance: Instance, document: object, pointer: str = "", *, ea
     document = fields.root_object(document, root, SCHEDULE_FIELDS)
     numbers = {(instance.jobs[operation.job].id, operation.id): n for n, operation in enumerate(instance.operations)}
     machine_numbers = {machine.id: number for number, machine in enumerate(instance.machines)}
-    rows, unseen, done = [(MISSING, 0, 0, 0)] * len(numbers), dict(numbers), set(_done(instance))
+    rows, unseen, done = [(MISSING, 0, 0, 0)] * len(numbers), dict(numbers), dict(instance.done_steps())
     mismatches: list[Violation] = []
     by_timestamp = earlier and has_other_clock(instance, fields.items(document, root, "operations"))
     holdings = HoldingReader(fields, instance)
@@ -123,11 +123,6 @@ def _ticks_per_unit(instance: Instance, entries: Sequence[object]) -> int:
 
 def _is_number(value: object) -> bool:
     return isinstance(value, int | float) and abs(value) <= MAX_TICKS
-
-
-def _done(instance: Instance) -> Iterator[tuple[str, str]]:
-    yield from ((job.id, entry["id"]) for job in instance.jobs for _, entry in job.done)
-    yield from ((job["id"], entry["id"]) for _, job in instance.finished for entry in job["operations"])
 
 
 def time_keys(entry: JsonObject, *, by_timestamp: bool) -> tuple[str, str]:

@@ -4,7 +4,7 @@ These are plain checks, not marshmallow fields, because nested schemas take 20 s
 """
 
 import math
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Set
 from datetime import timedelta
 from fractions import Fraction
 from typing import Any, TypeGuard
@@ -104,6 +104,14 @@ class Fields(Findings):
             self.refuse(place, key, f"{key} {error}")
             return default or ""
 
+    def ids(self, entries: Iterable[object], place: Place, key: str, noun: str) -> Iterator[tuple[str, Place]]:
+        """Those entries of the list under `key` that are ids, each with its place."""
+        for index, entry in enumerate(entries):
+            try:
+                yield as_id(entry, self.limits), Place(place, key, index)
+            except ValueError as error:
+                self.refuse(Place(place, key, index), None, f"{noun} {error}")
+
     def time(self, source: JsonObject, place: Place, key: str, default: int | None = None) -> int:
         ticks = self._ticks(source, place, key, default, self.clock.time)
         if isinstance(source.get(key), str) and not self.errors.found:
@@ -185,6 +193,18 @@ class Fields(Findings):
 def present(source: JsonObject, without: tuple[str, ...] = ()) -> JsonObject:
     """The fields that are not null."""
     return {key: value for key, value in source.items() if value is not None and key not in without}
+
+
+def objects_in(owner: object, key: str) -> list[JsonObject]:
+    """For JSON that is not yet validated. Reading the instance will refuse what this passes over."""
+    entries = owner.get(key) if isinstance(owner, dict) else None
+    return [each for each in entries if isinstance(each, dict)] if isinstance(entries, list) else []
+
+
+def listed_machines(step: JsonObject) -> list[str]:
+    """Likewise, for the machines that an operation names."""
+    options = objects_in(step, "alternatives") if isinstance(step.get("alternatives"), list) else [step]
+    return [str(each["machine"]) for each in options if each.get("machine") is not None]
 
 
 def as_id(value: object, limits: InputLimits) -> str:

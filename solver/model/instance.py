@@ -292,6 +292,10 @@ class Instance:
             time = max(time, operation.fixed.start)
         return max(time, lag.until) if (lag := self.done_lags.get(number)) else time
 
+    def next_may_start(self, number: int, end: int) -> int:
+        """When the work that waits for an operation may start, if that operation ends at `end`."""
+        return int(end) + self.operations[number].lag
+
     def overlaps(self, earlier: int, later: int) -> bool:
         """Whether an operation gets its predecessor's pieces in transfers."""
         lot = self.operations[earlier].lot
@@ -327,6 +331,11 @@ class Instance:
         """All operations, each after its predecessors."""
         for job in self.job_order or range(len(self.jobs)):
             yield from self.jobs[job].flow or self.jobs[job].operations
+
+    def done_steps(self) -> Iterator[tuple[tuple[str, str], JsonObject]]:
+        """The work that is done, as written, after the ids of its job and of itself."""
+        yield from (((job.id, step["id"]), step) for job in self.jobs for _, step in job.done)
+        yield from (((job["id"], step["id"]), step) for _, job in self.finished for step in job["operations"])
 
     def name(self, number: int) -> str:
         operation = self.operations[number]

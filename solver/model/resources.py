@@ -1,5 +1,6 @@
 """What work needs besides its machine: people, tools and material. Times are in ticks."""
 
+import bisect
 import collections
 import itertools
 from fractions import Fraction
@@ -9,7 +10,7 @@ import msgspec
 import numpy as np
 
 from solver.model.fields import JsonObject
-from solver.model.timeline import Interval, Timeline
+from solver.model.timeline import FOREVER, Interval, Timeline
 
 AMOUNT_SCALE = 1000  # amounts and capacities of resources are whole thousandths, so that they add up exactly
 ALL, SETUP, RUN = PHASES = ("all", "setup", "run")
@@ -25,6 +26,33 @@ class Holding(NamedTuple):
     amount: int
     start: int
     end: int
+
+
+class Usage:
+    """How much of a resource is held over time: `used[i]` from `times[i]` until the next of the times."""
+
+    def __init__(self) -> None:
+        self.times, self.used = [-FOREVER], [0]
+
+    def add(self, amount: int, begin: int, end: int) -> None:
+        for step in range(self._cut(begin), self._cut(end)):
+            self.used[step] += amount
+
+    def used_at(self, time: int) -> int:
+        return self.used[bisect.bisect_right(self.times, time) - 1]
+
+    def most_used(self, begin: int, end: int) -> int:
+        return max(self.used[bisect.bisect_right(self.times, begin) - 1 : bisect.bisect_left(self.times, end)])
+
+    def _cut(self, time: int) -> int:
+        step = bisect.bisect_left(self.times, time)
+        if step == len(self.times) or self.times[step] != time:
+            self._split(step, time)
+        return step
+
+    def _split(self, step: int, time: int) -> None:
+        self.times.insert(step, time)
+        self.used.insert(step, self.used[step - 1])
 
 
 class Crew(NamedTuple):

@@ -72,13 +72,8 @@ def _refuse_in_routing(findings: Findings, intact: Staffing, locks: list[Booking
         else:
             for each in before:
                 (until, earlier), allowed = ends[each], instance.before_last_transfer(each, number, at, mode)
-                if lock.start < (
-                    counted_back(
-                        [(begin, min(end, until)) for begin, end in segments if begin < until], allowed, -FOREVER
-                    )
-                    if allowed
-                    else until
-                ):
+                early = [(begin, min(end, until)) for begin, end in segments if begin < until]
+                if lock.start < (counted_back(early, allowed, -FOREVER) if allowed else until):
                     ending = f"{earlier.step.name}, which ends at {findings.clock.words(until)}"
                     lock.refuse(findings, f"it is fixed so early that it would run out of pieces from {ending}")
         rest = mode.work - instance.first_transfer(number, at, mode)

@@ -77,7 +77,7 @@ class _Simulation:
     segments: list[Interval] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        rules = self.rules
+        rules, self.worked_until = self.rules, self.rules.start
         self.roster, self.holdings = rules.roster, [list[Holding]() for _ in self.choice.claims]
         self.names = [
             [
@@ -105,10 +105,8 @@ class _Simulation:
             if holdings and self.roster.resources[holdings[0].resource].is_tool:
                 holdings[:] = [tool := holdings[0]._replace(end=holdings[-1].end)]
                 self.refuse_if_taken(claim, tool)
-        end = self.segments[-1][1] if self.segments else self.rules.start
-        return Execution(
-            self.choice, merged(self.segments), self.holdings, end if self.until == FOREVER else self.until
-        )
+        end = self.worked_until if self.until == FOREVER else self.until
+        return Execution(self.choice, merged(self.segments), self.holdings, end)
 
     def window(self, time: int) -> Interval | None:
         """The next stretch in which its machine lets it advance."""
@@ -119,16 +117,13 @@ class _Simulation:
         index = bisect.bisect_right(self.windows, time, key=lambda window: window[1])
         return (max(time, self.windows[index][0]), self.windows[index][1]) if index < len(self.windows) else None
 
-    def goes_on_at(self, time: int) -> bool:
-        return time == (self.segments[-1][1] if self.segments else self.rules.start)
-
     def step(self, claims: list[int], time: int, stop: int, last: int) -> int:
         """Works or waits, and returns until when. Its phase ends by `stop`, and its stretch of work by `last`."""
         rules, choice = self.rules, self.choice
         able = {at for claim in claims for at in choice.claims[claim][1].candidates}
         has_shift = can_meet(choice, claims, lambda at: self.roster.on_shift(at, time))
-        self.is_early &= self.goes_on_at(time) and not has_shift and not rules.is_ordinary
-        must_go_on = self.goes_on_at(time) and not choice.interruptible and not rules.is_ordinary
+        self.is_early &= time == self.worked_until and not has_shift and not rules.is_ordinary
+        must_go_on = time == self.worked_until and not choice.interruptible and not rules.is_ordinary
         calls_in = not has_shift and (self.is_early or must_go_on or time >= rules.stays_from)
         next_edge = self.edges[bisect.bisect_right(self.edges, time)]
         if time > rules.start and any(self.awaits_somebody(claim, time) for claim in claims):
@@ -170,12 +165,8 @@ class _Simulation:
             if is_forced:
                 return found
             claim = next((at for at in claims if not shares(only_named=True, alone=False, among=[at])), claims[0])
-            raise Blocked(
-                self.choice.claims[claim][1]._replace(candidates=(found[claim].resource,)),
-                time,
-                time + 1,
-                is_final=True,
-            )
+            taken = self.choice.claims[claim][1]._replace(candidates=(found[claim].resource,))
+            raise Blocked(taken, time, time + 1, is_final=True)
         if found := shares(only_named=False, alone=is_forced):
             return found
         claim = next((at for at in claims if not shares(only_named=False, alone=False, among=[at])), claims[0])
@@ -219,7 +210,7 @@ class _Simulation:
             return
         for ignores_others in (False, True) if alone and not only_named else (False,):
             if keeps:
-                yield from (Option(at, limit, True, ignores_others) for at in holder if self.goes_on_at(time))
+                yield from (Option(at, limit, True, ignores_others) for at in holder if time == self.worked_until)
             for at in (*holder, *need.candidates):
                 # Work that cannot pause takes first somebody whose shift lasts.
                 if self.choice.interruptible or self.lasts(at, need.amount, time, limit):
@@ -235,7 +226,7 @@ class _Simulation:
         """It must begin at its start, and its run must follow its setup if a shift has people for that."""
         if time == self.rules.start or (self.rules.is_ordinary and not self.choice.interruptible):
             return True
-        if not (self.goes_on_at(time) and self.done == self.choice.setup):
+        if not (time == self.worked_until and self.done == self.choice.setup):
             return False
         is_break = any(self.roster.falls(at, time) for _, need in self.choice.claims for at in need.candidates)
         return not self.choice.interruptible or (not is_break and (has_shift or self.rules.is_ordinary))
@@ -245,7 +236,7 @@ class _Simulation:
 
     def advance(self, shares: dict[int, Share], time: int, stop: int) -> None:
         self.segments.append((time, stop))
-        self.done, self.waits = self.done + stop - time, 0
+        self.done, self.worked_until, self.waits = self.done + stop - time, stop, 0
         for claim, (resource, _) in shares.items():
             holdings = self.holdings[claim]
             if holdings and (holdings[-1].resource, holdings[-1].end) == (resource, time):
@@ -255,6 +246,6 @@ class _Simulation:
 
     def refuse_if_taken(self, claim: int, tool: Holding) -> None:
         """A tool stays with its work through the pauses too."""
-        taken = self.roster.most_taken(tool.resource, tool.start, tool.end)
+        taken = self.roster.usage[tool.resource].most_used(tool.start, tool.end)
         if not self.rules.is_forced and taken + tool.amount > self.roster.resources[tool.resource].capacity:
             raise Blocked(self.choice.claims[claim][1], tool.start, tool.end)

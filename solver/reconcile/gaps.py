@@ -28,22 +28,16 @@ def first_gap(staffing: Staffing, lock: Booking, units: Units, unit: int, ready:
     if not lock.needs_execution:
         own = lock.operation.duration if work is None else work
         return _on_machine(lock, units, unit, ready, own, lock.operation.interruptible)
-    choices = [
-        choice if work is None else choice._replace(work=work, setup=min(work, choice.setup))
-        for choice in staffing.choices(lock)
-    ]
-    possible = [
-        choice for choice in choices if not staffing.has_no_shift(lock, choice, interruptible=choice.interruptible)
-    ]
-    gaps = [_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=True) for choice in possible]
+    choices = list(staffing.choices(lock))
+    if work is not None:
+        choices = [each._replace(work=work, setup=min(work, each.setup)) for each in choices]
+    possible = [each for each in choices if not staffing.has_no_shift(lock, each, interruptible=each.interruptible)]
+    gaps = (_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=True) for choice in possible)
     if found := list(filter(None, gaps)):
         return min(found, key=lambda gap: gap.start)
     # The lock has been staffed in the intact shop, so some choice has all that it needs in the end.
-    return next(
-        filter(
-            None, (_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=False) for choice in choices)
-        )
-    )
+    gaps = (_with_people(staffing, lock, units, unit, ready, choice, is_ordinary=False) for choice in choices)
+    return next(filter(None, gaps))
 
 
 def _with_people(
@@ -58,18 +52,10 @@ def _with_people(
     for _ in range(MAX_STARTS) if is_ordinary else itertools.count():
         start = _on_machine(lock, units, unit, ready, choice.work, choice.interruptible).start
         turn = bisect.bisect_right(others, start, key=lambda other: other.end)
-        stays_from = FOREVER if is_ordinary else start
+        rules = ExecutionRules(roster, machine, start, units.now, has_slipped=True, is_ordinary=is_ordinary)
+        rules.stays_from = FOREVER if is_ordinary else start
         # People may come free for its setup, or for the run that follows.
         ready = min(roster.next_change(able, start), roster.next_change(able, start + choice.setup) - choice.setup)
-        rules = ExecutionRules(
-            roster,
-            machine,
-            start,
-            staffing.instance.now,
-            has_slipped=True,
-            is_ordinary=is_ordinary,
-            stays_from=stays_from,
-        )
         try:
             execution = simulate(rules, choice, choice.work)
         except Blocked:

@@ -81,7 +81,7 @@ def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Cl
 
     def is_short(need: Need) -> bool:
         at, start = need.candidates[0], member.start
-        room = 0 if roster.is_absent(at, start) else roster.resources[at].capacity - roster.taken(at, start)
+        room = 0 if roster.is_absent(at, start) else roster.resources[at].capacity - roster.usage[at].used_at(start)
         return len(need.candidates) == 1 and taken[at] + need.amount > room
 
     def unsuitability(index: int) -> tuple[bool, int, int]:
@@ -108,10 +108,8 @@ def _with_stand_ins(roster: Roster, choice: ModeChoice) -> ModeChoice:
             ]
             if unmet:
                 need = claims[at := min(unmet)[1]][1]
-                claims[at] = (
-                    member,
-                    need._replace(candidates=(unqualified,) if is_tool else (unqualified, *need.candidates)),
-                )
+                candidates = (unqualified,) if is_tool else (unqualified, *need.candidates)
+                claims[at] = member, need._replace(candidates=candidates)
             else:
                 amount = min(each.amount for each in member.named if each.resource == unqualified)
                 amount = AMOUNT_SCALE if amount == FOREVER else amount

@@ -108,7 +108,7 @@ class Reserve:
                 cuts.add(time)
             for end, begin in itertools.pairwise(sorted(cuts, reverse=True)):
                 if any(
-                    self.roster.taken(at, begin) + amount > self.roster.resources[at].capacity
+                    self.roster.usage[at].used_at(begin) + amount > self.roster.resources[at].capacity
                     for at, amount in (+tools).items()
                 ):
                     return  # a tool is held without a gap

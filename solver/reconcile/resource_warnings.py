@@ -32,7 +32,7 @@ def warn_of_overbooking(findings: Findings, staffing: Staffing, fact: Booking) -
     """For a fact that has just been booked although it found nobody free."""
     for resource, _, start, end in staffing.executions[fact].held_by():
         room = staffing.roster.on_shift(resource, start) or staffing.instance.resources[resource].capacity
-        if staffing.roster.most_taken(resource, start, end) > room:
+        if staffing.roster.usage[resource].most_used(start, end) > room:
             others = [each for each in staffing.roster.holders(resource, start, end) if each is not fact]
             detail = f" has {_name(staffing, resource)}" + (f", and so has {others[0].step.name}" if others else "")
             fact.warn(findings, "Running work has more of a person or a tool than there is, and keeps it", detail)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 from solver.constraints.locks.booking import Booking
 from solver.model.instance import Instance
-from solver.model.resources import Holding
+from solver.model.resources import Holding, Usage
 from solver.model.timeline import FOREVER, Timeline
 
 
@@ -17,20 +17,18 @@ class Roster:
     def __init__(self, instance: Instance, *, intact: bool) -> None:
         self.resources = instance.resources
         self._downtime = [() if intact else each.downtime for each in instance.resources]
-        # By resource: the times at which the amount taken changes, and that amount from each of them on.
-        self._times: dict[int, list[int]] = collections.defaultdict(lambda: [-FOREVER])
-        self._taken: dict[int, list[int]] = collections.defaultdict(lambda: [0])
+        self.usage: dict[int, Usage] = collections.defaultdict(Usage)  # by resource
         self._holders: dict[int, dict[Booking, list[Holding]]] = collections.defaultdict(dict)
 
     def book(self, booking: Booking, holdings: Iterable[Holding]) -> None:
         for holding in holdings:
             self._holders[holding.resource].setdefault(booking, []).append(holding)
-            self._add(holding, holding.amount)
+            self.usage[holding.resource].add(holding.amount, holding.start, holding.end)
 
     def release(self, booking: Booking, resources: Iterable[int]) -> None:
         for resource in resources:
             for holding in self._holders[resource].pop(booking, ()):
-                self._add(holding, -holding.amount)
+                self.usage[resource].add(-holding.amount, holding.start, holding.end)
 
     def holders(self, resource: int, begin: int, end: int) -> list[Booking]:
         held = self._holders[resource].items()
@@ -55,13 +53,6 @@ class Roster:
         before, after = (0 if self.is_absent(resource, at) else self.on_shift(resource, at) for at in (time - 1, time))
         return after < before
 
-    def taken(self, resource: int, time: int) -> int:
-        return self._taken[resource][bisect.bisect_right(self._times[resource], time) - 1]
-
-    def most_taken(self, resource: int, begin: int, end: int) -> int:
-        times = self._times[resource]
-        return max(self._taken[resource][bisect.bisect_right(times, begin) - 1 : bisect.bisect_left(times, end)])
-
     def keeps_until(self, resource: int, amount: int, begin: int, end: int, *, stays: bool, alone: bool) -> int | None:
         """Until when, up to `end`, work can have this amount from `begin` on.
 
@@ -75,7 +66,7 @@ class Roster:
         before = 0
         for time in self._changes(resource, begin, end):
             capacity = 0 if self.is_absent(resource, time) else max(floor, self.on_shift(resource, time))
-            if amount + (0 if alone else self.taken(resource, time)) > capacity:
+            if amount + (0 if alone else self.usage[resource].used_at(time)) > capacity:
                 return time if capacity < before else None
             before = capacity
         return end
@@ -96,7 +87,7 @@ class Roster:
         """Likewise, but also when other work takes one of them or lets it go."""
         found = FOREVER
         for resource in resources:
-            index = bisect.bisect_right(times := self._times[resource], time)
+            index = bisect.bisect_right(times := self.usage[resource].times, time)
             found = min([found, self.next_shift_change([resource], time), *times[index : index + 1]])
         return found
 
@@ -104,15 +95,6 @@ class Roster:
         while begin < end:
             yield begin
             begin = self.next_change([resource], begin)
-
-    def _add(self, holding: Holding, amount: int) -> None:
-        times, taken = self._times[holding.resource], self._taken[holding.resource]
-        for time in (holding.start, holding.end):
-            if times[(index := bisect.bisect_right(times, time)) - 1] != time:
-                times.insert(index, time)
-                taken.insert(index, taken[index - 1])
-        for index in range(bisect.bisect_left(times, holding.start), bisect.bisect_left(times, holding.end)):
-            taken[index] += amount
 
 
 def _next_edge(timeline: Timeline, time: int) -> int:

@@ -30,13 +30,11 @@ def settle_locks(
     last_slip: dict[int, int] = {}  # by machine, so that the locks that it holds up keep their sequence
     for lock in locks:
         machine = lock.operation.machine
-        before = (at for each in lock.load for at in instance.predecessors(each.number))
-        may_slip = any(at not in bookings or bookings[at].may_slip for at in before)
+        before = [(at, member) for member in lock.load for at in instance.predecessors(member.number)]
+        may_slip = any(at not in bookings or bookings[at].may_slip for at, _ in before)
         for member in lock.load:  # all or none, since one of them has the people who tend the oven
             member.may_slip = may_slip
-        arcs = [
-            (bookings[at], each) for each in lock.load for at in instance.predecessors(each.number) if at in bookings
-        ]
+        arcs = [(bookings[at], member) for at, member in before if at in bookings]
         late = next((earlier for earlier, member in arcs if not may_follow(instance, earlier, member, 0)), None)
         if late is None and lock not in blocked:
             continue
@@ -74,7 +72,8 @@ def _take_all(
     for lock in supplied:
         own = units[lock.operation.machine]
         if lock in staffing.executions:
-            _take_execution(findings, staffing, lock)
+            apply(lock, staffing.executions[lock])
+            lock.warn_if_end_is_put_off(findings)
         if (unit := own.best_free(lock)) is None:
             blocked[lock] = f"machine {quote(own.machine.id)} is still busy"
         if unit is None or lock in blocked:
@@ -83,11 +82,6 @@ def _take_all(
         else:
             own.add(lock, unit)
     return blocked
-
-
-def _take_execution(findings: Findings, staffing: Staffing, lock: Booking) -> None:
-    apply(lock, staffing.executions[lock])
-    lock.warn_if_end_is_put_off(findings)
 
 
 def _slip(findings: Findings, staffing: Staffing, lock: Booking, units: Units, ready: int, cause: str) -> None:

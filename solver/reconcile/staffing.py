@@ -98,9 +98,8 @@ class Staffing:
         except Blocked as blocked:
             for resource in blocked.need.candidates if depth else ():
                 holders = self.roster.holders(resource, blocked.begin, blocked.end)
-                if self._displace(
-                    booking, [each for each in holders if _can_be_displaced(each, booking, resource)], depth
-                ):
+                holders = [each for each in holders if _can_be_displaced(each, booking, resource)]
+                if self._displace(booking, holders, depth):
                     return
             raise
 
@@ -132,9 +131,8 @@ class Staffing:
         if not any(member.run_time_left for member in choice.modes):
             return simulate(rules, choice, choice.work)
         worked = simulate(rules, choice, until=rules.now).worked()
-        execution = simulate(
-            rules, choice, max(_whole_work(member, index, worked) for member, index in choice.modes.items())
-        )
+        work = max(_whole_work(member, index, worked) for member, index in choice.modes.items())
+        execution = simulate(rules, choice, work)
         return execution._replace(end=max(execution.end, rules.now))
 
     def _to_given_end(self, rules: ExecutionRules, choice: ModeChoice, end: int) -> Execution:
@@ -192,13 +190,11 @@ def _last_worked(execution: Execution, start: int) -> int:
 
 def _misfit(execution: Execution) -> int:
     """For how long it departs from the entries of `fixed.resources` that give both their times."""
-    start, changes = (
-        execution.segments[0][0] if execution.segments else execution.end,
-        collections.Counter[tuple[int, int, int]](),
-    )
+    if not any(each.is_timed for member in execution.choice.modes for each in member.named):
+        return 0
+    start = execution.segments[0][0] if execution.segments else execution.end
+    changes = collections.Counter[tuple[int, int, int]]()
     for member in execution.choice.modes:
-        if not any(each.is_timed for own in execution.choice.modes for each in own.named):
-            return 0
         named = (Holding(at, 1, max(begin, start), end) for at, _, begin, end in member.named if start < end < FOREVER)
         for sign, holdings in ((1, list(named)), (-1, execution.held_by(member))):
             for resource, _, begin, end in merged_holdings(holdings):

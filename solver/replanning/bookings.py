@@ -1,6 +1,6 @@
 """The changes to one operation: `report`, `lock` and `unlock`."""
 
-from solver.model.fields import JsonObject, Place, present
+from solver.model.fields import JsonObject, Place, listed_machines, present
 from solver.replanning.draft import Draft, Step
 from solver.replanning.people import hides_its_duration, named, people_as_planned
 
@@ -104,7 +104,7 @@ def _fix(draft: Draft, step: Step, place: Place, machine: str | None, start: int
     earlier = operation["fixed"] if isinstance(operation.get("fixed"), dict) else {}
     if earlier.get("machine") is not None and machine in (None, earlier["machine"]):
         where = {"machine": earlier["machine"], "unit": earlier.get("unit")}
-    elif planned and machine in (None, planned.machine) and _is_routed_to(operation, planned.machine):
+    elif planned and machine in (None, planned.machine) and planned.machine in listed_machines(operation):
         where = draft.placement(planned)
     else:
         where = {"machine": machine}
@@ -144,7 +144,7 @@ def keep_loads(draft: Draft, *, assume_on_plan: bool) -> None:
             if operation is None or key in draft.reported or operation.get("done"):
                 continue
             own_start, mate = draft.fixed_time(operation, "start"), Step(key, operation)
-            if own_start not in (None, planned.start) or not _is_routed_to(operation, planned.machine):
+            if own_start not in (None, planned.start) or planned.machine not in listed_machines(operation):
                 continue
             if own_start is not None or is_lock or _is_ready(draft, mate, assume_on_plan):
                 operation["done"] = step.source.get("done")
@@ -159,9 +159,3 @@ def _is_ready(draft: Draft, step: Step, assume_on_plan: bool) -> bool:
     job, steps = step.key[0], draft.steps_of(step.key[0])
     waiting = [name for name in draft.earlier_steps(step.key) if not steps[name].get("done")]
     return not waiting or (assume_on_plan and draft.reported.isdisjoint((job, name) for name in waiting))
-
-
-def _is_routed_to(operation: JsonObject, machine: str) -> bool:
-    """The routing may have changed since the parent was planned."""
-    options = operation["alternatives"] if isinstance(operation.get("alternatives"), list) else [operation]
-    return any(isinstance(option, dict) and str(option.get("machine")) == machine for option in options)

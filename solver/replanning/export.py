@@ -6,11 +6,10 @@ import isodate
 
 from solver.formats.files import Parsed
 from solver.formats.step_identity import keep_step_ids
-from solver.formats.tables.given_shop import objects_in
 from solver.formats.tables.options import BEGINS_NOW
 from solver.model.clock import Clock
 from solver.model.errors import InvalidInput, quote
-from solver.model.fields import JsonObject, present
+from solver.model.fields import JsonObject, objects_in, present
 from solver.model.instance import Instance
 from solver.model.limits import InputLimits
 from solver.replanning.parent import Parent, clock_of

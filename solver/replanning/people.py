@@ -1,8 +1,6 @@
 """Keeping the people and tools that the parent planned, by naming them in `fixed.resources`."""
 
-from collections.abc import Iterator
-
-from solver.model.fields import JsonObject
+from solver.model.fields import JsonObject, objects_in
 from solver.replanning.draft import Draft
 from solver.replanning.parent import Planned
 
@@ -25,7 +23,7 @@ def people_as_planned(draft: Draft, operation: JsonObject, planned: Planned, *, 
 def hides_its_duration(draft: Draft, operation: JsonObject, planned: Planned) -> bool:
     """Whether that came from an `any_of` whose choice it never held, as one for a setup that took no time."""
     held = {each["id"] for each in planned.resources}
-    lists = (list(_objects(need, "any_of")) for need in _needs(draft, operation, planned.machine))
+    lists = (objects_in(need, "any_of") for need in _needs(draft, operation, planned.machine))
     return any(
         any(each.get("duration") is not None for each in choices)
         and held.isdisjoint(draft.as_id(each.get("resource")) for each in choices)
@@ -34,7 +32,7 @@ def hides_its_duration(draft: Draft, operation: JsonObject, planned: Planned) ->
 
 
 def named(operation: JsonObject) -> list[JsonObject]:
-    return list(_objects(operation.get("fixed"), "resources"))
+    return objects_in(operation.get("fixed"), "resources")
 
 
 def drop_people_no_longer_needed(draft: Draft, operation: JsonObject) -> None:
@@ -53,16 +51,10 @@ def _able(draft: Draft, operation: JsonObject, machine: str) -> set[str]:
     skilled = (name for name, each in draft.resources.items() if skills & set(map(draft.as_id, each.get("skills", ()))))
     return {
         *skilled,
-        *(draft.as_id(each.get("resource")) for need in needs for each in (need, *_objects(need, "any_of"))),
+        *(draft.as_id(each.get("resource")) for need in needs for each in (need, *objects_in(need, "any_of"))),
     }
 
 
 def _needs(draft: Draft, operation: JsonObject, machine: str) -> list[JsonObject]:
-    options = [each for each in _objects(operation, "alternatives") if draft.as_id(each.get("machine")) == machine]
-    return [need for owner in (operation, draft.machines.get(machine), *options) for need in _objects(owner, "needs")]
-
-
-def _objects(owner: object, key: str) -> Iterator[JsonObject]:
-    """A change may have written anything here. Reading the instance will refuse what this passes over."""
-    if isinstance(owner, dict) and isinstance(owner.get(key), list):
-        yield from (each for each in owner[key] if isinstance(each, dict))
+    options = [each for each in objects_in(operation, "alternatives") if draft.as_id(each.get("machine")) == machine]
+    return [need for owner in (operation, draft.machines.get(machine), *options) for need in objects_in(owner, "needs")]

@@ -23,7 +23,7 @@ LOOK_BACK = 180 * DAY  # shifts are known this far before `now`, for work that i
 
 class Calendar(NamedTuple):
     weekly: tuple[Interval, ...] = ()
-    closed: tuple[Interval, ...] = ()
+    closed: tuple[Interval, ...] = ()  # in order, and not touching
     open: tuple[Interval, ...] = ()
 
 
@@ -31,7 +31,7 @@ class TimelineReader:
     """Gives each machine its timeline. Machines that work alike share one."""
 
     def __init__(self, fields: Fields, document: JsonObject, root: Place, now: int) -> None:
-        self.fields, self.now, self.since = fields, now, now - LOOK_BACK
+        self.fields, self.now = fields, now
         self.calendars = _read_calendars(fields, document, root)
         self.timelines: dict[tuple[str, tuple[Interval, ...], tuple[Interval, ...]], Timeline] = {}
 
@@ -56,11 +56,10 @@ class TimelineReader:
         return overtime, tuple(merged(_intervals(self.fields, source, place, "downtime")))
 
     def warn_of_closed_overtime(self, name: str, overtime: tuple[Interval, ...], place: Place) -> None:
-        coming = [(begin, end) for begin, end in overtime if end > self.now]
-        closed = merged(self.calendars.get(name, Calendar()).closed) if coming else []
-        for begin, end in coming:
+        closed = self.calendars.get(name, Calendar()).closed
+        for begin, end in overtime:
             at = bisect.bisect_right(closed, begin, key=lambda closure: closure[0]) - 1
-            if at >= 0 and end <= closed[at][1]:
+            if at >= 0 and self.now < end <= closed[at][1]:
                 sentence = f"Overtime adds nothing while the calendar {quote(name)} is closed: {place.label()}"
                 self.fields.warn("closed overtime", sentence)
 
@@ -72,7 +71,9 @@ class TimelineReader:
             if name and (overtime or downtime) and (calendar := self.timeline(name, (), ())):
                 self.timelines[key] = calendar.adjusted(downtime, overtime)
             else:
-                self.timelines[key] = Timeline(self.fields.clock, weekly, closed + downtime, self.since, opened)
+                self.timelines[key] = Timeline(
+                    self.fields.clock, weekly, closed + downtime, self.now - LOOK_BACK, opened
+                )
         return self.timelines.get(key)
 
 
@@ -109,7 +110,7 @@ def _read_calendars(fields: Fields, document: JsonObject, root: Place) -> dict[s
             fields.warn(
                 "open", f"A calendar without weekly shifts is always open, so open adds nothing: {place.label()}"
             )
-        calendars[fields.unique_id(source, place, seen)] = Calendar(weekly, closed, opened)
+        calendars[fields.unique_id(source, place, seen)] = Calendar(weekly, tuple(merged(closed)), opened)
     return calendars
 
 

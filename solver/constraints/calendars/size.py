@@ -1,9 +1,8 @@
 """Refusing an instance whose plan would outrun its calendars, or need more of their stretches than is allowed."""
 
 import collections
-from fractions import Fraction
 
-from solver.constraints.materials.supply import Supply
+from solver.constraints.materials.supply import Supply, total_demand
 from solver.model.errors import quote
 from solver.model.findings import Findings, Place
 from solver.model.instance import Instance, Machine
@@ -29,7 +28,8 @@ def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Pl
             needed.add(operation.machine)
     holds = [operation.not_before for operation in instance.operations if operation.not_before is not None]
     holds += [lag.until for lag in instance.done_lags.values()]
-    holds += _material_times(instance)
+    demand = zip(instance.materials, total_demand(instance), strict=True)
+    holds += [Supply(material, instance.now).covers_at(total) for material, total in demand]
     latest = max(instance.now, *(job.release for job in instance.jobs), *holds)
     end, pauses = max(latest, _end_of_longest_job(instance)), 0
     for at, (machine, load) in enumerate(zip(instance.machines, loads, strict=True)):
@@ -60,15 +60,6 @@ def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Pl
 def _timelines(instance: Instance) -> set[Timeline]:
     of_crews = (crew.timeline for resource in instance.resources for crew in resource.crews)
     return set(filter(None, (*(machine.timeline for machine in instance.machines), *of_crews)))
-
-
-def _material_times(instance: Instance) -> list[int]:
-    """When there is enough of each material for all the work."""
-    totals = [Fraction()] * len(instance.materials)
-    for operation in instance.operations if totals else ():
-        for material, quantity in operation.consumes:
-            totals[material] += quantity
-    return [Supply(each, instance.now).covers_at(total) for each, total in zip(instance.materials, totals, strict=True)]
 
 
 def _resource_loads(instance: Instance) -> list[int]:

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from solver.constraints.constraint import Constraint
 from solver.constraints.materials import check
+from solver.constraints.materials.supply import total_demand
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Lot
@@ -64,12 +65,7 @@ class UseReader:
 
 
 def refuse_endless_shortages(fields: Fields, instance: Instance, root: Place) -> None:
-    needed = collections.defaultdict[int, Fraction](Fraction)
-    for operation in instance.operations if instance.materials else ():
-        for number, quantity in operation.consumes:
-            needed[number] += quantity
-    for number, total in sorted(needed.items()):
-        material = instance.materials[number]
+    for number, (material, total) in enumerate(zip(instance.materials, total_demand(instance), strict=True)):
         supply = material.stock + sum(quantity for _, quantity in material.receipts)
         if material.unlimited_from is None and total > supply:
             short, need, have = (f"{float(each):,.10g}" for each in (total - supply, total, supply))

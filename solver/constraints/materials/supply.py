@@ -4,6 +4,7 @@ import bisect
 import itertools
 from fractions import Fraction
 
+from solver.model.instance import Instance
 from solver.model.resources import Material
 from solver.model.timeline import FOREVER
 
@@ -16,3 +17,12 @@ class Supply:
 
     def covers_at(self, quantity: Fraction) -> int:
         return min(self.times[bisect.bisect_left(self.totals, quantity)], self.unlimited_from)
+
+
+def total_demand(instance: Instance) -> list[Fraction]:
+    """By material, what all the work has still to take."""
+    totals = [Fraction()] * len(instance.materials)
+    for operation in instance.operations if totals else ():
+        for material, quantity in operation.consumes:
+            totals[material] += quantity
+    return totals

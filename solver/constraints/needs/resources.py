@@ -3,7 +3,7 @@
 from solver.constraints.calendars.read import TimelineReader
 from solver.constraints.capacity.read import MAX_CAPACITY, read_capacity
 from solver.model.errors import quote, suggest
-from solver.model.fields import Fields, JsonObject, Place, as_id, present
+from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import UNLIMITED
 from solver.model.resources import AMOUNT_SCALE, Crew, Resource
 
@@ -57,12 +57,7 @@ def _shifts(fields: Fields, timelines: TimelineReader, source: JsonObject, place
 
 
 def _skills(fields: Fields, source: JsonObject, place: Place) -> tuple[str, ...]:
-    listed, skills = fields.items(source, place, "skills"), []
+    listed = fields.items(source, place, "skills")
     if len(listed) > MAX_SKILLS:
         fields.refuse(place, "skills", f"skills has {len(listed):,} entries, and the limit is {MAX_SKILLS:,}")
-    for index, entry in enumerate(listed[:MAX_SKILLS]):
-        try:
-            skills.append(as_id(entry, fields.limits))
-        except ValueError as error:
-            fields.refuse(Place(place, "skills", index), None, f"a skill {error}")
-    return tuple(dict.fromkeys(skills))
+    return tuple({skill: None for skill, _ in fields.ids(listed[:MAX_SKILLS], place, "skills", "a skill")})

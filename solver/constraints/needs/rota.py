@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from solver.model.errors import quote
 from solver.model.instance import Instance
 from solver.model.resources import AMOUNT_SCALE, RUN, SETUP, Mode, Need
+from solver.model.shifts import TICKS_A_MINUTE
 from solver.model.timeline import WEEK, Timeline
 
-TICKS_A_MINUTE = 60_000
 MAX_TRIES = 200  # of sharing out people among the needs; the search gives up no sooner
 
 

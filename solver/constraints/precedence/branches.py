@@ -3,11 +3,10 @@
 import graphlib
 import heapq
 
+from solver.constraints.precedence.read import cycle_in_words
 from solver.model.errors import quote, suggest
-from solver.model.fields import Fields, JsonObject, Place, as_id
+from solver.model.fields import Fields, JsonObject, Place
 from solver.model.instance import Instance, Job
-
-STEPS_NAMED = 12  # of a cycle, in its refusal
 
 
 def read_branches(fields: Fields, instance: Instance, job: Job, steps: list[JsonObject], place: Place) -> None:
@@ -26,7 +25,7 @@ def read_branches(fields: Fields, instance: Instance, job: Job, steps: list[Json
         job.routing = {position: routing[position] for position in _in_flow_order(routing)}
     except graphlib.CycleError as error:
         cycle = error.args[1][::-1]
-        names = " after ".join(quote(ids[at]) for at in cycle[:STEPS_NAMED]) + " ..." * (len(cycle) > STEPS_NAMED)
+        names = cycle_in_words([ids[at] for at in cycle])
         culprit = next(at for at in cycle if steps[at].get("after") is not None)
         fields.refuse(places[culprit], "after", f"operations wait for each other in a cycle: {names}")
         return
@@ -35,17 +34,11 @@ def read_branches(fields: Fields, instance: Instance, job: Job, steps: list[Json
 
 def _named(fields: Fields, step: JsonObject, place: Place, positions: dict[str, int]) -> tuple[int, ...]:
     found = []
-    for index, entry in enumerate(fields.items(step, place, "after")):
-        try:
-            name = as_id(entry, fields.limits)
-        except ValueError as error:
-            fields.refuse(Place(place, "after", index), None, f"an operation in after {error}")
-            continue
+    for name, where in fields.ids(fields.items(step, place, "after"), place, "after", "an operation in after"):
         if name in positions:
             found.append(positions[name])
         else:
-            detail = f"the job has no operation {quote(name)}; {suggest(name, positions)}"
-            fields.refuse(Place(place, "after", index), None, detail)
+            fields.refuse(where, None, f"the job has no operation {quote(name)}; {suggest(name, positions)}")
     return tuple(dict.fromkeys(found))
 
 

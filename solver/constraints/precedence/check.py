@@ -12,11 +12,6 @@ from solver.model.instance import MISSING, Instance, Plan
 from solver.model.segments import counted_back, first_part, worked_between
 
 
-def next_may_start(instance: Instance, number: int, end: int) -> int:
-    """When the work that waits for an operation may start, if that operation ends at `end`."""
-    return int(end) + instance.operations[number].lag
-
-
 def entry_faults(instance: Instance, plan: Plan, entry: Entry) -> Iterator[Fault]:
     number, start, time = entry.number, entry.start, instance.clock.words
     operation = instance.operations[number]
@@ -26,7 +21,7 @@ def entry_faults(instance: Instance, plan: Plan, entry: Entry) -> Iterator[Fault
         return
     for earlier in instance.predecessors(number):
         end = plan.end[earlier]
-        if plan.machine[earlier] == MISSING or start >= (ready := next_may_start(instance, earlier, end)):
+        if plan.machine[earlier] == MISSING or start >= (ready := instance.next_may_start(earlier, end)):
             continue
         if operation.lot and may_overlap(instance, plan, earlier, number):
             continue
@@ -70,18 +65,18 @@ def work_faults(times: WorkTimes) -> Iterator[Fault]:
                 is_held(instance, plan, number) and is_held(instance, plan, earlier)
             ):
                 continue
-            cleared = next_may_start(instance, earlier, times.end[earlier])
+            cleared = instance.next_may_start(earlier, times.end[earlier])
             if times.start[number] < cleared and (allowed := may_overlap(instance, plan, earlier, number)):
                 yield from _transfer_faults(times, earlier, number, allowed)
 
 
 def _transfer_faults(times: WorkTimes, earlier: int, number: int, allowed: int) -> Iterator[Fault]:
     instance, start, time = times.instance, times.start[number], times.instance.clock.words
-    if start < (first := next_may_start(instance, earlier, first_transfer_at(times, earlier))):
+    if start < (first := instance.next_may_start(earlier, first_transfer_at(times, earlier))):
         arrival = f"the first pieces from {instance.name(earlier)} are there at {time(first)}"
         yield Fault(number, "transfer", f"starts at {time(start)}, before {arrival}")
         return
-    last = next_may_start(instance, earlier, times.end[earlier])
+    last = instance.next_may_start(earlier, times.end[earlier])
     if last - start > allowed and worked_between(times.segments(number), until=last) > allowed:
         arrival = f"which are there only at {time(last)}"
         yield Fault(

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from solver.constraints.constraint import Constraint
 from solver.constraints.precedence import check
 from solver.model.errors import quote, suggest
-from solver.model.fields import Fields, JsonObject, Place, as_id
+from solver.model.fields import Fields, JsonObject, Place
 from solver.model.instance import Instance, Lot, Operation
 
-JOBS_NAMED = 12  # of a cycle, in its refusal
+NAMED_IN_CYCLE = 12  # jobs or operations, in its refusal
 
 
 def read_release(fields: Fields, source: JsonObject, place: Place, now: int) -> int:
@@ -42,8 +42,11 @@ def link_assemblies(
     """Sets each assembly's components, and the order of the jobs. `numbers` has None for a finished job."""
     jobs = instance.jobs
     for number, place in assemblies.items():
-        listed = enumerate(jobs[number].source["after"])
-        ids = [_component(fields, entry, Place(place, "after", index), numbers) for index, entry in listed]
+        ids = []
+        for job_id, where in fields.ids(jobs[number].source["after"], place, "after", "a job in after"):
+            ids.append(job_id)
+            if job_id not in numbers:
+                fields.refuse(where, None, f"there is no job {quote(job_id)}; {suggest(job_id, numbers)}")
         jobs[number].source["after"] = ids
         jobs[number].after = tuple({at: None for each in ids if (at := numbers.get(each)) is not None})
     if any(jobs[number].after for number in assemblies):
@@ -52,20 +55,12 @@ def link_assemblies(
             instance.job_order = list(sorter.static_order())
         except graphlib.CycleError as error:
             cycle = error.args[1][::-1]
-            chain = " after ".join(quote(jobs[number].id) for number in cycle[:JOBS_NAMED])
-            chain += " ..." if len(cycle) > JOBS_NAMED else ""
+            chain = cycle_in_words([jobs[number].id for number in cycle])
             fields.refuse(assemblies[cycle[0]], "after", f"jobs wait for each other in a cycle: {chain}")
 
 
-def _component(fields: Fields, entry: object, place: Place, numbers: Mapping[str, int | None]) -> str:
-    try:
-        job_id = as_id(entry, fields.limits)
-    except ValueError as error:
-        fields.refuse(place, None, f"a job in after {error}")
-        return ""
-    if job_id not in numbers:
-        fields.refuse(place, None, f"there is no job {quote(job_id)}; {suggest(job_id, numbers)}")
-    return job_id
+def cycle_in_words(ids: list[str]) -> str:
+    return " after ".join(map(quote, ids[:NAMED_IN_CYCLE])) + " ..." * (len(ids) > NAMED_IN_CYCLE)
 
 
 CONSTRAINT = Constraint(

@@ -4,14 +4,13 @@ import functools
 import re
 
 from solver.formats.tables import cell_profile, lists
-from solver.formats.tables.given_shop import objects_in
 from solver.formats.tables.sheet_roles import SheetRoles
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
 from solver.formats.tables.values import Values, json_number
 from solver.formats.tables.vocabulary import plain
 from solver.model.errors import quote, suggest
-from solver.model.fields import JsonObject
+from solver.model.fields import JsonObject, objects_in
 
 WHO = ("person", "skill", "setter", "tool")
 USES = {"material_quantity": "quantity", "material_per_piece": "per_piece"}

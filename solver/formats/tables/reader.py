@@ -10,7 +10,6 @@ from solver.formats import wording
 from solver.formats.clock import read_clock
 from solver.formats.tables import unmapped_columns
 from solver.formats.tables.families import Families
-from solver.formats.tables.given_shop import calendars_of_resources, objects_in
 from solver.formats.tables.headers import OPERATIONS
 from solver.formats.tables.lists import MachineLists
 from solver.formats.tables.needs import NeedReader, Supplies
@@ -24,7 +23,7 @@ from solver.formats.tables.table import Column, text_of
 from solver.formats.tables.values import UNIT_NAMES, Values
 from solver.formats.tables.work import WorkReader
 from solver.model.errors import ColumnReading, ErrorEntry, InvalidInput, invalid
-from solver.model.fields import Fields, JsonObject, Place, present
+from solver.model.fields import Fields, JsonObject, Place, objects_in, present
 from solver.model.limits import InputLimits
 
 _MEANING_OF_FIELD = {
@@ -193,7 +192,7 @@ class TableReader:
         if "machines" in parts:  # people who are inherited keep their shifts
             own = {calendar["id"] for calendar in parts.get("calendars", ())}
             inherited = [each for each in objects_in(self.inherited_shop, "calendars") if each.get("id") not in own]
-            if kept := calendars_of_resources(document, inherited):
+            if kept := _calendars_of_resources(document, inherited):
                 document["calendars"] = [*parts.get("calendars", ()), *kept]
 
     def _given_shop(self) -> JsonObject:
@@ -292,3 +291,9 @@ def _machines_used(jobs: list[JsonObject]) -> list[str]:
     return list(
         {option["machine"]: None for operation in operations for option in operation.get("alternatives", [operation])}
     )
+
+
+def _calendars_of_resources(shop: JsonObject, calendars: list[JsonObject]) -> list[JsonObject]:
+    crews = [crew for each in objects_in(shop, "resources") for crew in (each, *objects_in(each, "staffing"))]
+    used = {str(crew.get("calendar")) for crew in crews}
+    return [calendar for calendar in calendars if str(calendar.get("id")) in used]
