@@ -17,7 +17,9 @@ def run(*command, cwd):
     return subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, text=True, check=True).stdout
 
 
-def test_a_wheel_and_a_git_url_both_install_a_working_service(tmp_path):
+def test_a_wheel_and_a_git_url_both_install_a_working_service(tmp_path, monkeypatch):
+    # In the usual cache it would wait for the lock of whoever compiles there, and leave kernels that nobody uses again.
+    monkeypatch.setenv("JOBSHOP_CACHE_DIR", str(tmp_path / "kernels"))
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, cwd=tmp_path)
     (wheel,) = tmp_path.glob("jobshop_service-*.whl")
     environment = tmp_path / "environment"
