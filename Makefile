@@ -8,8 +8,9 @@ NPM := $(or $(shell command -v npm),$(BIN)/npm)
 run: .venv/installed  ## Start the service; pass flags as ARGS="--bind 127.0.0.1:9000".
 	@exec $(BIN)/jobshop serve $(ARGS)
 
+# Tests often wait for a service, so it takes three processes to keep two cores busy. tests/conftest.py sets the order.
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/installed-dev node_modules/.installed
 	$(BIN)/ruff check .

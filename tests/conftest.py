@@ -11,6 +11,15 @@ from tests.support.receiver import CALLBACKS
 from tests.support.stores import RedisServer
 from worker.store.solves import Store
 
+# The solver's tests keep a core busy while kernels are still being compiled, whereas a service that is started so early
+# competes for the compiler's lock. The longest files come next, so that all processes finish together.
+FOLDERS_TO_RUN_FIRST = ("solver", "end_to_end", "worker", "page")
+
+
+def pytest_collection_modifyitems(config, items):
+    folders = [config.rootpath / "tests" / name for name in FOLDERS_TO_RUN_FIRST]
+    items.sort(key=lambda item: [not item.path.is_relative_to(folder) for folder in folders])
+
 
 @pytest.fixture(scope="session")
 def service(tmp_path_factory):
