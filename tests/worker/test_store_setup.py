@@ -115,7 +115,7 @@ def test_the_manuals_user_is_enough_even_without_channels_and_touches_no_other_k
 
 
 def test_the_probe_asks_for_every_command_of_the_scripts():
-    scripts = "".join(file.read_text() for file in (resources.files("worker") / "scripts").iterdir())
+    scripts = "".join(file.read_text() for file in (resources.files("worker.store") / "scripts").iterdir())
     assert set(re.findall(r"redis\.call\('(\w+)'", scripts)) <= {command.split()[0] for command in NEEDED_COMMANDS}
 
 
