@@ -25,7 +25,7 @@ from worker.slots import Slots
 from worker.store.queue import Publisher
 from worker.store.record import DISTURBANCES, Record, pack
 from worker.store.solves import Snapshot, Store, StoreError
-from worker.watchdog import INTERRUPTED, LOST, LOST_S, OVER_BUDGET, OverrunWatch
+from worker.watchdog import INTERRUPTED, LOST, LOST_S, OVER_BUDGET, Watchdog
 
 STORE_EVERY_S = 0.25
 SEARCH_PER_STORING = 10  # large schedules are stored less often, so that storing takes a tenth of a core at most
@@ -83,7 +83,7 @@ class _Attempt:
         self.started = time.monotonic()
         self.solve: Solve | None = None
         self.lease = Lease(store, claim, settings.lease_s, self.effort)
-        self.watch = OverrunWatch(slots, settings.lease_s, self.reasons_to_end, self.give_up)
+        self.watchdog = Watchdog(slots, settings.lease_s, self.reasons_to_end, self.give_up)
         self.stored: Incumbent | None = None
         self.disturbance: dict[str, object] = {}
         self.stored_hour_values: dict[int, float] = {}
@@ -91,7 +91,7 @@ class _Attempt:
 
     def run(self) -> None:
         log.info("solve started", attempt=self.claim.attempts, algorithm=self.claim.options["algorithm"])
-        with self.lease as lease, self.watch:
+        with self.lease as lease, self.watchdog:
             try:
                 self.solve = solve = self.start_solve()
                 self.follow(solve, lease)
@@ -105,7 +105,7 @@ class _Attempt:
             finally:
                 if self.solve:
                     self.solve.cancel()
-            with self.watch.excused():
+            with self.watchdog.excused():
                 self.leave(status, fields, snapshot)
         if self.slots and self.search_lingers():
             log.warning("the search does not stop, so its slot is replaced")
@@ -119,7 +119,7 @@ class _Attempt:
 
     def search_lingers(self) -> bool:
         with contextlib.suppress(Exception):  # a search that failed has ended too
-            return self.solve is not None and not self.solve.wait(0 if self.watch.is_overdue else LOST_S)
+            return self.solve is not None and not self.solve.wait(0 if self.watchdog.is_overdue else LOST_S)
         return False
 
     def reasons_to_end(self) -> set[str]:
@@ -131,7 +131,7 @@ class _Attempt:
         return {reason for reason, is_so in holds.items() if is_so}
 
     def give_up(self, reason: str) -> None:
-        """Settles the solve with what is stored. It is called from the watch's thread, while `run` is stuck."""
+        """Settles the solve with what is stored. It is called from the watchdog's thread, while `run` is stuck."""
         structlog.contextvars.bind_contextvars(solve_id=self.claim.id, request_id=self.claim.request_id)
         log.warning("the attempt does not end, so its slot is replaced", reason=reason)
         overrun = f"the solver was stopped {self.effort()['elapsed_s']:.0f} s after it began, far past its time budget"
@@ -162,17 +162,17 @@ class _Attempt:
         return Solve(instance, options, warm_start and read_warm_start(instance, warm_start), self.started, earlier)
 
     def read(self, part: str) -> Any:
-        with self.watch.excused():
+        with self.watchdog.excused():
             _, text = persistently(lambda: self.store.get_with(self.claim.id, part), self.stopping)
         if part == "instance":
-            self.watch.allow_for(len(text or b""))
+            self.watchdog.allow_for(len(text or b""))
         return msgspec.json.decode(text or b"null")
 
     def follow(self, solve: Solve, lease: Lease) -> None:
         """Stores better schedules until the search ends, or has a schedule and is overdue."""
         due = cost = 0.0
         while not solve.wait(0.05 if self.stored else 0.005):
-            if self.watch.is_overdue and solve.run.has_solution and solve.run.stop_reason:
+            if self.watchdog.is_overdue and solve.run.has_solution and solve.run.stop_reason:
                 return
             if lease.lost or lease.cancel_requested or self.stopping():
                 solve.cancel()
@@ -185,8 +185,8 @@ class _Attempt:
                 hour_values = dict(solve.problem.hour_values)
                 with solve.run.paused() if hurries else contextlib.nullcontext():
                     snapshot = self.snapshot(solve, best)
-                findings = self.findings(solve, best)  # the solver's work, so the watch must not excuse it
-                with contextlib.suppress(StoreError), self.watch.excused():
+                findings = self.findings(solve, best)  # the solver's work, so the watchdog must not excuse it
+                with contextlib.suppress(StoreError), self.watchdog.excused():
                     lease.report("running", findings, snapshot)
                     self.stored, self.stored_hour_values = best, hour_values
                 cost = min(time.monotonic() - now, 5)

@@ -24,7 +24,7 @@ Share = tuple[object, ...]  # a path, a host or a name, to which one of MOST_CAL
 log = structlog.get_logger()
 
 
-class Courier:
+class CallbackSender:
     def __init__(self, store: Store, settings: CallbackSettings) -> None:
         self._store, self._settings = store, settings
         self._shares: dict[str, tuple[Share, ...]] = {}  # of each due callback, so that a backlog is read only once

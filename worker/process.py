@@ -23,7 +23,7 @@ from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from solver.solving.prepare import KERNEL_SETS, is_compiled, prepare
 from solver.solving.registry import DEFAULT
 from worker.attempt import attempt_next
-from worker.callback_sender import Courier
+from worker.callback_sender import CallbackSender
 from worker.callbacks import CallbackSettings
 from worker.consumer import consumer_class
 from worker.memory import calm_collector
@@ -39,7 +39,7 @@ from worker.watchdog import longest_silence_s
 
 STORE_TIMEOUT_S = 5.0
 QUICK_TIMEOUT_S = 2.0  # for the queue and for announcements, which are small and must leave a dead primary soon
-PROBE_EVERY_S = 0.25
+CHECK_EVERY_S = 0.25
 
 log = structlog.get_logger()
 
@@ -68,7 +68,7 @@ def _wait_until_fit(store: Store) -> None:
     previous = signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
     hindrance = None
     while hindrance := log_fitness(store, hindrance):
-        time.sleep(PROBE_EVERY_S)
+        time.sleep(CHECK_EVERY_S)
     signal.signal(signal.SIGTERM, previous)
 
 
@@ -96,7 +96,8 @@ def _run_slots(redis_url: str, settings: WorkerSettings, callbacks: CallbackSett
         slots.move_in(longest_silence_s(settings.lease_s))
         threading.Thread(target=keep_recovering, args=(store, publisher, settings, stopping), daemon=True).start()
         if callbacks.callback_hosts:
-            threading.Thread(target=Courier(store, callbacks).keep_delivering, args=(stopping,), daemon=True).start()
+            sender = CallbackSender(store, callbacks)
+            threading.Thread(target=sender.keep_delivering, args=(stopping,), daemon=True).start()
 
     def shut_down(**signal_arguments: Any) -> None:
         shutting_down.value = True

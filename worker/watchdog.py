@@ -18,7 +18,7 @@ GRACE_S_PER_BYTE = 1e-5  # of the instance's JSON
 INTERRUPTED_GRACES = 3
 OVER_BUDGET_GRACES = 12
 LOST_S = 2.0  # the solve is deleted or has gone to another worker, so there is nothing to save
-SILENT_GRACES = 2  # beyond the lease, for a slot in which not even this watch gets to run
+SILENT_GRACES = 2  # beyond the lease, for a slot in which not even the watchdog gets to run
 
 LOST, INTERRUPTED, OVER_BUDGET = "lost", "interrupted", "over budget"
 COMPILING = "numba:compiler_lock"  # numba's event for the time in which it compiles a kernel or loads one
@@ -29,7 +29,7 @@ def longest_silence_s(lease_s: float, grace_s: float | None = None) -> float:
     return lease_s + SILENT_GRACES * (grace_s or LEAST_GRACE_S)
 
 
-class OverrunWatch(event.Listener):
+class Watchdog(event.Listener):
     """Counts the time for which each reason to end has held, leaving out compiling and waiting for the store.
 
     After one grace the search `is_overdue`, and the attempt should store its best without it. If even that does

@@ -17,8 +17,8 @@ from service.cli.solve_command import solve
 from service.http.app import STORE_TIMEOUT_S, create_app
 from service.http.gunicorn_server import ApiServer, listen
 from service.http.metrics import shared_between_processes
-from service.http.settings import ApiSettings
 from service.serve import supervisor
+from service.settings import ApiSettings
 from solver.jit.cache import SHARED_MEMORY
 from worker.callbacks import CallbackSettings
 from worker.logs import configure_logging

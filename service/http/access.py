@@ -10,7 +10,7 @@ from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
 from service.http.context import parts
-from service.http.settings import ApiSettings, key_digest
+from service.settings import ApiSettings, key_digest
 from worker.settings import listed
 from worker.store.record import DEFAULT_OWNER
 

@@ -11,7 +11,7 @@ from flask import Flask, Response, g, request
 from werkzeug.routing import BaseConverter
 
 from service.http.access import admit
-from service.http.circuit_breaker import Outage
+from service.http.circuit_breaker import CircuitBreaker
 from service.http.context import SOLVE_ID, Parts, parts
 from service.http.in_flight import FREE_BYTES, InFlight
 from service.http.metrics import Metrics
@@ -19,13 +19,13 @@ from service.http.problems import register_error_handlers
 from service.http.proxy import under_forwarded_prefix
 from service.http.readiness import Readiness
 from service.http.routes.docs import register_docs
-from service.http.routes.health import operations
+from service.http.routes.health import health
 from service.http.routes.page import page
 from service.http.routes.planning import planning
 from service.http.routes.replanning import replanning
 from service.http.routes.solves import solves
-from service.http.settings import ApiSettings
 from service.http.uploads import InMemoryRequest
+from service.settings import ApiSettings
 from worker.callbacks import CallbackSettings
 from worker.store.queue import Publisher
 from worker.store.solves import Store
@@ -54,7 +54,7 @@ def create_app(redis_url: str, settings: ApiSettings, callbacks: CallbackSetting
         settings=settings,
         callbacks=callbacks or CallbackSettings(),
         store=store,
-        outage=Outage(),
+        circuit_breaker=CircuitBreaker(),
         metrics=Metrics(store),
         readiness=Readiness(store, settings.min_replicas),
         in_flight=InFlight(settings),
@@ -67,7 +67,7 @@ def create_app(redis_url: str, settings: ApiSettings, callbacks: CallbackSetting
     app.before_request(admit)
     app.after_request(_end_request)
     app.teardown_request(_release_share)
-    for blueprint in (solves, replanning, planning, operations, page):
+    for blueprint in (solves, replanning, planning, health, page):
         app.register_blueprint(blueprint)
     register_docs(app)
     return app

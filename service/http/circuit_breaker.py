@@ -11,7 +11,7 @@ class _JustTimedOut(redis.TimeoutError):
     """Raised without asking the store, so it must not prolong the pause."""
 
 
-class Outage:
+class CircuitBreaker:
     def __init__(self) -> None:
         self._until = 0.0
 

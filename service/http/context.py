@@ -14,12 +14,12 @@ from marshmallow import Schema
 from werkzeug.datastructures import CombinedMultiDict, MultiDict
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from service.http.circuit_breaker import Outage
+from service.http.circuit_breaker import CircuitBreaker
 from service.http.in_flight import InFlight, Share
 from service.http.metrics import Metrics
 from service.http.readiness import Readiness
-from service.http.settings import ApiSettings
 from service.http.uploads import MeteredInput, read_all, unpacked_size
+from service.settings import ApiSettings
 from service.solves.submission import Submission, from_text, read_submission
 from solver.formats.encoding import decode
 from solver.formats.exports.files import XLSX
@@ -46,7 +46,7 @@ class Parts:
     settings: ApiSettings
     callbacks: CallbackSettings
     store: Store
-    outage: Outage
+    circuit_breaker: CircuitBreaker
     metrics: Metrics
     readiness: Readiness
     in_flight: InFlight
@@ -144,11 +144,11 @@ def turn_to_read(*inputs: bytes) -> Iterator[None]:
 @contextlib.contextmanager
 def _failing_fast() -> Iterator[None]:
     """A time-out of the store is noted before a turn ends, so that those who wait for it fail at once."""
-    parts().outage.check()
+    parts().circuit_breaker.check()
     try:
         yield
     except StoreError as error:
-        parts().outage.note(error)
+        parts().circuit_breaker.note(error)
         raise
 
 

@@ -15,7 +15,7 @@ from gunicorn.app.base import BaseApplication
 from gunicorn.glogging import Logger
 
 from service.http.gunicorn_worker import MAX_REQUEST_LINE, PatientWorker
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from worker.memory import calm_collector
 
 STALL_S = 30

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 
 from werkzeug.exceptions import ServiceUnavailable
 
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 
 FREE_BYTES = 65_536  # a request of this size never waits, whatever the others do
 LARGE_BYTES = 4_000_000  # what is smaller is read in about a second

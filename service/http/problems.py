@@ -41,7 +41,7 @@ def register_error_handlers(app: Flask) -> None:
     @app.errorhandler(StoreError)
     def store_away(error: StoreError) -> Response:
         log.warning(f"the store {cause_of(error)}", error=str(error))
-        parts().outage.note(error)
+        parts().circuit_breaker.note(error)
         detail = f"The store {cause_of(error)}. Try again shortly."
         if g.get("is_submit"):
             detail += " The solve may still have been stored, so repeat the request with the same Idempotency-Key."

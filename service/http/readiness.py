@@ -5,7 +5,7 @@ import time
 from worker.store.health import cause_of, defect
 from worker.store.solves import Store, StoreError, WorkerState
 
-PROBE_EVERY_S = 5.0  # the probe writes, and anyone may ask for /readyz
+CHECK_EVERY_S = 5.0  # the full check writes, and anyone may ask for /readyz
 
 _WITHOUT_A_READY_WORKER = {
     WorkerState.COMPILING: "The worker is still compiling the solver, which happens once and takes a minute or two.",
@@ -16,20 +16,20 @@ _WITHOUT_A_READY_WORKER = {
 class Readiness:
     def __init__(self, store: Store, min_replicas: int) -> None:
         self._store, self._min_replicas = store, min_replicas
-        self._probe_at = 0.0
+        self._next_check = 0.0
 
     def obstacle(self) -> str | None:
         """In whole sentences."""
         try:
-            if time.monotonic() >= self._probe_at:
+            if time.monotonic() >= self._next_check:
                 if found := defect(self._store):
                     return f"The store {found}."
                 self._store.confirm(self._min_replicas)
-                self._probe_at = time.monotonic() + PROBE_EVERY_S
+                self._next_check = time.monotonic() + CHECK_EVERY_S
             self._store.try_write()
             return self._lack_of_workers()
         except StoreError as error:
-            self._probe_at = 0.0
+            self._next_check = 0.0
             return f"The store {cause_of(error)}."
 
     def _lack_of_workers(self) -> str | None:

@@ -19,9 +19,9 @@ import psutil
 import structlog
 
 from service.http.gunicorn_server import listen
-from service.http.settings import ApiSettings
 from service.serve.data_folder import DataFolder
 from service.serve.store_log import StoreLog
+from service.settings import ApiSettings
 from worker.process import worker_name
 from worker.store.solves import Store, StoreError
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import solver
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from solver.formats.document import INSTANCE_FIELDS, JOB_FIELDS
 from solver.formats.machines import MACHINE_FIELDS
 from solver.formats.operations import OPERATION_FIELDS

@@ -9,7 +9,7 @@ from pathlib import Path
 import solver
 from service.cli import main
 from service.http.app import create_app
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from tests.support.factories import random_factory
 from tests.support.shops import EXAMPLES
 

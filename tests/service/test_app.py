@@ -5,7 +5,7 @@ import pytest
 
 from service.http.app import create_app
 from service.http.schemas import instance, needs, requests, responses
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from solver.constraints.alternatives import read as alternatives
 from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers

@@ -7,7 +7,7 @@ from werkzeug.exceptions import RequestTimeout, ServiceUnavailable
 from service.http.app import create_app
 from service.http.context import share, turn_to_read
 from service.http.in_flight import LARGE_BYTES, Allowance, InFlight, Share
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from tests.support.processes import eventually
 
 LARGE = LARGE_BYTES + 1

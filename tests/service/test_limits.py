@@ -1,7 +1,7 @@
 import pytest
 
 from service.http.app import create_app
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from tests.support.shops import classic, shop
 
 LOW = ApiSettings(

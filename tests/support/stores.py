@@ -8,7 +8,7 @@ import time
 import psutil
 
 from service.http.app import create_app
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from tests.support.processes import JOBSHOP, Process, eventually, free_port
 from worker.store.solves import Store, StoreError
 

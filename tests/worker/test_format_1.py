@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from service.http.app import create_app
-from service.http.settings import ApiSettings
+from service.settings import ApiSettings
 from worker.attempt import attempt_next
 from worker.recovery import recover_expired_leases
 from worker.settings import WorkerSettings

@@ -12,7 +12,7 @@ from tests.support.receiver import SECRET, Receiver
 from tests.support.shops import hard, shop
 from tests.support.stores import Api
 from worker import callbacks
-from worker.callback_sender import MOST_CALLS, Courier
+from worker.callback_sender import MOST_CALLS, CallbackSender
 from worker.callbacks import CallbackSettings, deliver
 from worker.settings import BadSetting, WorkerSettings
 
@@ -99,14 +99,14 @@ def test_a_receiver_that_hangs_holds_up_nobody_else(store, monkeypatch, hanging_
     monkeypatch.setattr(callbacks, "TIMEOUT_S", 600)
     monkeypatch.setattr(callbacks, "LEASE_S", 600)
     done = threading.Event()
-    courier = threading.Thread(
-        target=Courier(store, CallbackSettings("127.0.0.1", SECRET)).keep_delivering, args=(done.is_set,)
+    sender = threading.Thread(
+        target=CallbackSender(store, CallbackSettings("127.0.0.1", SECRET)).keep_delivering, args=(done.is_set,)
     )
     with socket.create_server(("127.0.0.1", 0)) as silent, Receiver() as receiver, contextlib.ExitStack() as ending:
         url = f"http://127.0.0.1:{silent.getsockname()[1]}"
         hanging = [ended_with_callback(store, hanging_owner, f"{url}/{number}") for number in range(250)]
-        courier.start()
-        ending.callback(courier.join)
+        sender.start()
+        ending.callback(sender.join)
         ending.callback(done.set)
         eventually(lambda: any(store.get(solve).callback_attempts for solve in hanging))
         prompt = ended_with_callback(store, "mes", receiver.url)

@@ -18,7 +18,7 @@ from worker import lease
 from worker.attempt import attempt_next
 from worker.callbacks import CallbackSettings
 from worker.settings import WorkerSettings
-from worker.store import health as probe
+from worker.store import health
 from worker.store.health import NEEDED_COMMANDS, defect, risks
 from worker.store.queue import OLD_QUEUE, QUEUE, Publisher, message_count
 from worker.store.solves import Snapshot, Store
@@ -114,22 +114,22 @@ def test_the_manuals_user_is_enough_even_without_channels_and_touches_no_other_k
     assert not [entry for entry in server.redis.acl_log(128) if entry["reason"] == "key"]
 
 
-def test_the_probe_asks_for_every_command_of_the_scripts():
+def test_the_health_check_asks_for_every_command_of_the_scripts():
     scripts = "".join(file.read_text() for file in (resources.files("worker.store") / "scripts").iterdir())
     assert set(re.findall(r"redis\.call\('(\w+)'", scripts)) <= {command.split()[0] for command in NEEDED_COMMANDS}
 
 
-def test_the_probe_names_what_is_missing(redis_server, monkeypatch):
+def test_the_health_check_names_what_is_missing(redis_server, monkeypatch):
     server = redis_server()
     assert defect(server.store) is None
     assert defect(Store(as_user(server, "~other:* +@all"), 30)).endswith("its user ~jobshop:*")
     assert defect(Store(as_user(server, "~* +@all -@scripting"), 30)).endswith("its user +evalsha +script|load")
     Api(server.url.replace("//", "//app:wrong@")).await_readiness("refuses the user or the password")
-    monkeypatch.setattr(probe, "LEAST_VERSION", (99, 0))
+    monkeypatch.setattr(health, "LEAST_VERSION", (99, 0))
     assert "the least version is 99.0" in defect(server.store)
 
 
-def test_the_probe_warns_of_a_store_that_can_lose_solves(store):
+def test_the_health_check_warns_of_a_store_that_can_lose_solves(store):
     assert risks(store) == []
     for name, value, advice in (
         ("appendfsync", "everysec", "set appendfsync always"),

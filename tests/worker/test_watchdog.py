@@ -16,7 +16,7 @@ from worker.store.solves import Store
 
 @pytest.fixture(scope="module")
 def parts(tmp_path_factory):
-    path = tmp_path_factory.mktemp("overrun")
+    path = tmp_path_factory.mktemp("watchdog")
     command = [sys.executable, "-m", "tests.support.stubborn_worker", "worker", "--slots", 1, "--lease-s", 3]
     with DataFolder(path / "store") as folder, Process(folder.valkey_command(), path / "store.log"):
         url = f"unix://{folder.socket}"

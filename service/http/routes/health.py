@@ -6,17 +6,17 @@ from service.http.context import json_response, parts
 from service.http.openapi import documented
 from service.http.schemas.responses import HealthSchema
 
-operations = Blueprint("operations", __name__)
+health = Blueprint("operations", __name__)  # the name is the routes' OpenAPI tag, which generated clients use
 
 
-@operations.get("/healthz")
+@health.get("/healthz")
 @documented({200: HealthSchema})
 def alive() -> Response:
     """Whether the API is alive."""
     return json_response({"status": "ok"})
 
 
-@operations.get("/readyz")
+@health.get("/readyz")
 @documented({200: HealthSchema}, problems=[503])
 def ready() -> Response:
     """Whether a solve would be stored and run.
@@ -28,7 +28,7 @@ def ready() -> Response:
     return json_response({"status": "ok"})
 
 
-@operations.get("/metrics")
+@health.get("/metrics")
 @documented({200: None}, files=["text/plain"])
 def metrics() -> Response:
     """Prometheus metrics."""

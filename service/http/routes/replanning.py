@@ -29,7 +29,7 @@ decode = msgspec.json.decode
 
 @replanning.before_request
 def fail_fast() -> None:
-    parts().outage.check()
+    parts().circuit_breaker.check()
 
 
 @replanning.post("/replan")

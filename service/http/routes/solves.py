@@ -45,7 +45,7 @@ _DOWNLOAD_QUERY, _BYTES = DownloadQuerySchema(), "application/octet-stream"
 
 @solves.before_request
 def fail_fast() -> None:
-    parts().outage.check()
+    parts().circuit_breaker.check()
 
 
 @solves.post("")
