@@ -11,7 +11,7 @@ import msgspec
 from service.cli.flags import flag, read_json, request_fields, solving_flags, url_flag
 from service.cli.remote import Service
 from service.cli.run import check_destinations, hand_over, refusing_plainly, solve_here, solve_there
-from service.http.context import SOLVE_ID
+from service.solves.lookup import SOLVE_ID
 from service.solves.replan_request import read_replan_request
 from solver.formats.encoding import parse_json
 from solver.formats.load_report import BUCKET_DAYS

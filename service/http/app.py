@@ -12,7 +12,7 @@ from werkzeug.routing import BaseConverter
 
 from service.http.access import admit
 from service.http.circuit_breaker import CircuitBreaker
-from service.http.context import SOLVE_ID, Parts, parts
+from service.http.context import Parts, parts
 from service.http.in_flight import FREE_BYTES, InFlight
 from service.http.metrics import Metrics
 from service.http.problems import register_error_handlers
@@ -26,6 +26,8 @@ from service.http.routes.replanning import replanning
 from service.http.routes.solves import solves
 from service.http.uploads import InMemoryRequest
 from service.settings import ApiSettings
+from service.solves.intake import Intake
+from service.solves.lookup import SOLVE_ID
 from worker.callbacks import CallbackSettings
 from worker.store.queue import Publisher
 from worker.store.solves import Store
@@ -52,13 +54,12 @@ def create_app(redis_url: str, settings: ApiSettings, callbacks: CallbackSetting
     store = Store(redis_url, STORE_TIMEOUT_S)
     app.extensions["jobshop"] = Parts(
         settings=settings,
-        callbacks=callbacks or CallbackSettings(),
         store=store,
         circuit_breaker=CircuitBreaker(),
         metrics=Metrics(store),
         readiness=Readiness(store, settings.min_replicas),
         in_flight=InFlight(settings),
-        publisher=Publisher(redis_url, STORE_TIMEOUT_S),
+        intake=Intake(store, Publisher(redis_url, STORE_TIMEOUT_S), settings, callbacks or CallbackSettings()),
         long_polls=threading.Semaphore(LONG_POLLS),
         stopping=threading.Event(),
     )

@@ -1,7 +1,8 @@
 """What the routes share: the application's parts, and the reading of requests and writing of responses."""
 
 import contextlib
-import re
+import hashlib
+import json
 import socket
 import threading
 from collections.abc import Iterator
@@ -18,21 +19,21 @@ from service.http.circuit_breaker import CircuitBreaker
 from service.http.in_flight import InFlight, Share
 from service.http.metrics import Metrics
 from service.http.readiness import Readiness
+from service.http.schemas.requests import MAX_IDEMPOTENCY_KEY
 from service.http.uploads import MeteredInput, read_all, unpacked_size
 from service.settings import ApiSettings
+from service.solves.intake import Intake, Origin, Reading
+from service.solves.lookup import Lookup
 from service.solves.submission import Submission, from_text, read_submission
 from solver.formats.encoding import decode
 from solver.formats.exports.files import XLSX
 from solver.formats.schemas import load
 from solver.formats.wording import INTERFACE_HEADER, speaking_to
 from solver.model.errors import invalid, pointer_step, quote
-from worker.callbacks import CallbackSettings
 from worker.status import status_of
-from worker.store.queue import Publisher
 from worker.store.record import Record
 from worker.store.solves import Store, StoreError
 
-SOLVE_ID = "[0-9a-f]{32}"
 # curl labels any body as a form unless told otherwise, so that type says nothing.
 FILE_TYPES = (
     *("application/json", "text/csv", "text/plain", "application/octet-stream", XLSX, "text/tab-separated-values"),
@@ -44,13 +45,12 @@ _UNTYPED = ("", "application/json", "application/x-www-form-urlencoded")
 @dataclass(frozen=True)
 class Parts:
     settings: ApiSettings
-    callbacks: CallbackSettings
     store: Store
     circuit_breaker: CircuitBreaker
     metrics: Metrics
     readiness: Readiness
     in_flight: InFlight
-    publisher: Publisher
+    intake: Intake
     long_polls: threading.Semaphore
     stopping: threading.Event
 
@@ -115,17 +115,51 @@ def body(*, needs_file: bool = True) -> tuple[bytes, dict[str, str]]:
         )
 
 
-def fetch_part(solve_id: str, part: str) -> tuple[Record | None, bytes | None]:
-    """A stored part counts towards the request's share. Its size is known only once it is here."""
-    with share().fetching(), _failing_fast():
-        record, stored = parts().store.get_with(solve_id, part)
-        if record is None or record.owner != g.owner:
-            return None, None
-        if share().try_to_hold(size := share().size + len(stored or b"")):
-            return record, stored
-        del stored  # a request that waits must not hold it
-    share().hold(size)
-    return parts().store.get_with(solve_id, part)
+def accept(data: bytes, text_fields: dict[str, str], read: Reading, parent: str | None = None) -> Response:
+    """Answers a request for a new solve, or its repetition under the same Idempotency-Key."""
+    g.is_submit = True
+    key = request.headers.get("Idempotency-Key")
+    if key is not None and not 0 < len(key) <= MAX_IDEMPOTENCY_KEY:
+        raise invalid("", f"the Idempotency-Key must have 1 to {MAX_IDEMPOTENCY_KEY} characters")
+    origin = Origin(g.owner, key, key and _digest(data, text_fields), g.request_id, parent)
+    record, is_new = parts().intake.accept(origin, read)
+    response = status_response(record, 202)
+    response.location, response.headers["Retry-After"] = f"{request.script_root}/v1/solves/{record.id}", "1"
+    if not is_new:
+        response.headers["Idempotent-Replayed"] = "true"
+    return response
+
+
+def _digest(data: bytes, text_fields: dict[str, str]) -> str:
+    digest = hashlib.sha256(json.dumps(text_fields, sort_keys=True).encode())
+    digest.update(data)
+    return digest.hexdigest()
+
+
+class _MeteredLookup(Lookup):
+    """What it fetches counts towards the request's share."""
+
+    def with_part(self, solve_id: str, part: str, which: str = "") -> tuple[Record, bytes | None]:
+        with share().fetching(), _failing_fast():
+            record, stored = super().with_part(solve_id, part, which)  # its size is known only once it is here
+            if share().try_to_hold(size := share().size + len(stored or b"")):
+                return record, stored
+            del stored  # a request that waits must not hold it
+        share().hold(size)
+        return super().with_part(solve_id, part, which)
+
+    def decode(self, part: bytes) -> Any:
+        share().begin_work(len(part))  # a small request may have turned out to be a large one
+        return super().decode(part)
+
+
+def lookup() -> Lookup:
+    """The caller's own solves."""
+    return _MeteredLookup(parts().store, g.owner)
+
+
+def fail_fast() -> None:
+    parts().circuit_breaker.check()
 
 
 @contextlib.contextmanager
@@ -144,7 +178,7 @@ def turn_to_read(*inputs: bytes) -> Iterator[None]:
 @contextlib.contextmanager
 def _failing_fast() -> Iterator[None]:
     """A time-out of the store is noted before a turn ends, so that those who wait for it fail at once."""
-    parts().circuit_breaker.check()
+    fail_fast()
     try:
         yield
     except StoreError as error:
@@ -161,32 +195,7 @@ def _has_hung_up() -> bool:
 
 
 def submission(data: bytes, text_fields: dict[str, str]) -> Submission:
-    limits = parts().settings.limits
-    return within_settings(read_submission(data, text_fields, limits=limits, find_schedule=_stored_schedule))
-
-
-def within_settings(submitted: Submission) -> Submission:
-    """Refuses what this service does not allow."""
-    settings = parts().settings
-    for name in ("time_budget_s", "threads"):
-        if (getattr(submitted.options, name) or 0) > (limit := getattr(settings, f"max_{name}")):
-            raise invalid(f"/{name}", f"{name} must be at most {limit:g} here (JOBSHOP_MAX_{name.upper()})")
-    if submitted.callback_url and (objection := parts().callbacks.objection(submitted.callback_url, g.owner)):
-        raise invalid("/callback_url", f"callback_url {objection}")
-    return submitted
-
-
-def _stored_schedule(solve_id: Any) -> Any:
-    is_id = isinstance(solve_id, str) and re.fullmatch(SOLVE_ID, solve_id)
-    record, schedule = fetch_part(solve_id, "schedule") if is_id else (None, None)
-    if record is None:
-        raise invalid(
-            "/warm_start/solve_id", f"there is no solve {quote(solve_id)}; it may have been deleted or have expired"
-        )
-    if schedule is None:
-        raise invalid("/warm_start/solve_id", f"solve {solve_id} is {record.status} and has no schedule")
-    share().begin_work(len(schedule))  # a small request may have turned out to be a large one
-    return msgspec.json.decode(schedule)
+    return read_submission(data, text_fields, limits=parts().settings.limits, find_schedule=lookup().warm_start)
 
 
 def _multipart(needs_file: bool) -> tuple[bytes, dict[str, str]]:

@@ -13,14 +13,16 @@ from flask import Flask
 from marshmallow import Schema
 
 from service.http.access import needs_key
-from service.http.context import SOLVE_ID
 from service.http.schemas import responses
 from service.http.schemas.examples import CHECK_EXAMPLES, REPLAN_EXAMPLES, SOLVE_EXAMPLES
 from service.http.schemas.replanning import ReplanQuerySchema, ReplanRequestSchema
 from service.http.schemas.requests import CheckRequestSchema, FileQuerySchema, SolveRequestSchema
 from service.http.schemas.responses import ProblemSchema
+from service.solves.lookup import SOLVE_ID
 
 View = TypeVar("View", bound=Callable[..., Any])
+
+ONE_SOLVE = (404, 409, 503)  # what a route about one solve may answer
 
 _TEXT = {"type": "string"}
 _FILE = {"type": "string", "format": "binary"}

@@ -9,10 +9,11 @@ from flask import Flask, Response, g
 from werkzeug.exceptions import HTTPException
 
 from service.http.context import parts
+from service.solves.lookup import MissingPart, NoSuchSolve
 from solver.model.errors import InvalidInput, describe
 from worker.store.health import cause_of
 from worker.store.record import NewerFormat
-from worker.store.solves import StoreError
+from worker.store.solves import QueueFull, StoreError
 
 log = structlog.get_logger()
 
@@ -47,9 +48,8 @@ def register_error_handlers(app: Flask) -> None:
             detail += " The solve may still have been stored, so repeat the request with the same Idempotency-Key."
         return problem(503, detail)
 
-    @app.errorhandler(NewerFormat)
-    def newer_format(error: NewerFormat) -> Response:
-        return problem(409, str(error))
+    for refusal, status in ((NoSuchSolve, 404), (MissingPart, 409), (NewerFormat, 409), (QueueFull, 429)):
+        app.register_error_handler(refusal, lambda error, status=status: problem(status, str(error)))
 
     @app.errorhandler(Exception)
     def bug(error: Exception) -> Response:

@@ -86,7 +86,7 @@ class Store:
         parts = pack(instance), pack(warm_start) if warm_start else b""
         answer = self._run("submit", solve_id, fields["owner"], key or "", most_queued, *parts, *flatten(fields))
         if answer is None:
-            raise QueueFull
+            raise QueueFull(f"{most_queued:,} of your solves are queued, which is the limit (JOBSHOP_MAX_QUEUED).")
         record = read_record(answer[0].decode(), answer[1])
         assert record is not None
         return Submitted(record, record.id == solve_id)

@@ -3,7 +3,7 @@
 import functools
 from typing import Any
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, g
 
 from service.http.context import body, json_response, parts, submission, turn_to_read
 from service.http.openapi import describe_fields, documented
@@ -41,6 +41,7 @@ def validate() -> Response:
 
 
 def _description(submitted: Submission) -> Response:
+    parts().intake.refuse_beyond_settings(submitted, g.owner)
     instance, problem = submitted.instance, submitted.problem
     sizes = {"jobs": len(instance.jobs), "machines": len(instance.machines), "operations": len(instance.operations)}
     return json_response(

@@ -6,13 +6,11 @@ from collections.abc import Iterator
 import msgspec
 from flask import Blueprint, Response
 
-from service.http.context import body, json_response, parts, query, turn_to_read, within_settings
-from service.http.intake import accept
-from service.http.openapi import documented
+from service.http.context import accept, body, fail_fast, json_response, lookup, parts, query, turn_to_read
+from service.http.openapi import ONE_SOLVE, documented
 from service.http.schemas.replanning import ComparisonQuerySchema, LoadQuerySchema, ReplanRequestSchema
 from service.http.schemas.requests import SubmitHeadersSchema
 from service.http.schemas.responses import ComparisonSchema, LoadSchema, StatusSchema
-from service.http.stored import ONE_SOLVE, required_part, with_schedule
 from service.solves.replan_request import read_replan_request
 from service.solves.submission import Submission
 from solver.analysis.comparison import compare_schedules
@@ -22,14 +20,10 @@ from solver.model.errors import invalid
 from solver.replanning.parent import Parent
 
 replanning = Blueprint("replanning", __name__, url_prefix="/v1/solves/<solve_id:solve_id>")
+replanning.before_request(fail_fast)
 
 _COMPARISON_QUERY, _LOAD_QUERY = ComparisonQuerySchema(), LoadQuerySchema()
 decode = msgspec.json.decode
-
-
-@replanning.before_request
-def fail_fast() -> None:
-    parts().circuit_breaker.check()
 
 
 @replanning.post("/replan")
@@ -44,10 +38,10 @@ def replan(solve_id: str) -> Response:
 
     @contextlib.contextmanager
     def read() -> Iterator[Submission]:
-        (record, schedule), instance = with_schedule(solve_id), required_part(solve_id, "instance")
+        (record, schedule), instance = lookup().with_schedule(solve_id), lookup().required_part(solve_id, "instance")
         with turn_to_read(data, schedule):
             parent = Parent(decode(instance), decode(schedule), record.options, record.table)
-            yield within_settings(read_replan_request(parent, data, text_fields, limits=parts().settings.limits))
+            yield read_replan_request(parent, data, text_fields, limits=parts().settings.limits)
 
     return accept(data, text_fields, read, parent=solve_id)
 
@@ -60,11 +54,11 @@ def get_comparison(solve_id: str) -> Response:
     A replan keeps the schedule that it started from, so this works after the parent is deleted.
     """
     other = query(_COMPARISON_QUERY).get("with")
-    record, after = with_schedule(solve_id)
+    record, after = lookup().with_schedule(solve_id)
     if other:
-        before = with_schedule(other, "The solve to compare with")[1]
+        before = lookup().with_schedule(other, "The solve to compare with")[1]
     elif record.parent:
-        before = required_part(solve_id, "warm_start")
+        before = lookup().required_part(solve_id, "warm_start")
     else:
         raise invalid("/with", "this solve is no replan, so name the solve to compare it with")
     with turn_to_read(before, after):
@@ -77,7 +71,7 @@ def get_comparison(solve_id: str) -> Response:
 def get_load(solve_id: str) -> Response:
     """Each machine's hours by day or by week, and the bottlenecks."""
     bucket = query(_LOAD_QUERY)["bucket"]
-    (record, schedule), instance = with_schedule(solve_id), required_part(solve_id, "instance")
+    (record, schedule), instance = lookup().with_schedule(solve_id), lookup().required_part(solve_id, "instance")
     with turn_to_read(schedule):
         objective = record.options["objective"]
         return json_response(report_load(from_document(decode(instance)), decode(schedule), objective, bucket))

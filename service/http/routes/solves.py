@@ -8,9 +8,12 @@ import msgspec
 from flask import Blueprint, Response, g, request
 
 from service.http.context import (
+    accept,
     body,
+    fail_fast,
     json_response,
     linked_status,
+    lookup,
     parts,
     query,
     share,
@@ -19,8 +22,7 @@ from service.http.context import (
     turn_to_read,
 )
 from service.http.export_size import repeated_metadata
-from service.http.intake import accept
-from service.http.openapi import documented
+from service.http.openapi import ONE_SOLVE, documented
 from service.http.schemas.instance import InstanceSchema
 from service.http.schemas.requests import (
     DownloadQuerySchema,
@@ -31,21 +33,16 @@ from service.http.schemas.requests import (
     SubmitHeadersSchema,
 )
 from service.http.schemas.responses import ProgressSchema, ScheduleSchema, SolveListSchema, StatusSchema
-from service.http.stored import ONE_SOLVE, found, with_part, with_schedule
 from service.solves.submission import Submission
 from solver.formats.exports.files import MEDIA_TYPES, export
 from worker.store.record import Record
 
 solves = Blueprint("solves", __name__, url_prefix="/v1/solves")
+solves.before_request(fail_fast)
 
 _MEDIA = list(MEDIA_TYPES.values())
 _LIST_QUERY, _STATUS_QUERY, _SCHEDULE_QUERY = ListQuerySchema(), StatusQuerySchema(), ScheduleQuerySchema()
 _DOWNLOAD_QUERY, _BYTES = DownloadQuerySchema(), "application/octet-stream"
-
-
-@solves.before_request
-def fail_fast() -> None:
-    parts().circuit_breaker.check()
 
 
 @solves.post("")
@@ -81,11 +78,11 @@ def list_solves() -> Response:
 def get_status(solve_id: str) -> Response:
     """The status of a solve, without its schedule."""
     wait = query(_STATUS_QUERY).get("wait") if request.query_string else None
-    record = found(parts().store.get(solve_id))
+    record = lookup().record(solve_id)
     # With every waiting place taken, the caller gets the status at once and asks again.
     if wait and not record.has_ended and parts().long_polls.acquire(blocking=False):
         try:
-            record = found(parts().store.wait(solve_id, wait, parts().stopping))
+            record = lookup().owned(parts().store.wait(solve_id, wait, parts().stopping))
         finally:
             parts().long_polls.release()
     return status_response(record)
@@ -120,11 +117,11 @@ def download_schedule(solve_id: str) -> Response:
 
 
 def _schedule(solve_id: str, file_format: str, asked: dict[str, Any]) -> Response:
-    record, variant = found(parts().store.get(solve_id)), f"{file_format}-{asked['table']}"
+    record, variant = lookup().record(solve_id), f"{file_format}-{asked['table']}"
     if request.if_none_match.contains_weak(_etag(record, variant)) and record.schedule_version:
         response = Response(status=304)
     else:
-        record, stored = with_schedule(solve_id)
+        record, stored = lookup().with_schedule(solve_id)
         if file_format == "xlsx" or (file_format == "csv" and asked["table"] in ("operations", "dispatch")):
             with share().fetching():
                 added = repeated_metadata(stored, parts().settings.max_export_metadata_mb)
@@ -144,7 +141,7 @@ class _ClockFields(msgspec.Struct):
 
 
 def _file(solve_id: str, schedule: bytes, file_format: str, listing: str) -> Response:
-    instance = with_part(solve_id, "instance")[1]
+    instance = lookup().with_part(solve_id, "instance")[1]
     with turn_to_read(schedule):
         clock = msgspec.structs.asdict(msgspec.json.decode(instance or b"{}", type=_ClockFields))
         content = export(msgspec.json.decode(schedule), file_format, clock, listing)
@@ -159,14 +156,14 @@ def _file(solve_id: str, schedule: bytes, file_format: str, listing: str) -> Res
 @documented({200: ProgressSchema}, problems=ONE_SOLVE)
 def get_progress(solve_id: str) -> Response:
     """How the best schedule improved."""
-    return json_response(with_part(solve_id, "progress")[1] or {"points": []})
+    return json_response(lookup().with_part(solve_id, "progress")[1] or {"points": []})
 
 
 @solves.get("/<solve_id:solve_id>/instance")
 @documented({200: InstanceSchema}, problems=ONE_SOLVE)
 def get_instance(solve_id: str) -> Response:
     """The instance as it was understood."""
-    return json_response(with_part(solve_id, "instance")[1])
+    return json_response(lookup().with_part(solve_id, "instance")[1])
 
 
 @solves.post("/<solve_id:solve_id>/cancel")
@@ -176,15 +173,15 @@ def cancel(solve_id: str) -> Response:
 
     Safe to repeat. A running solve becomes `cancelled` once its worker has stored its best.
     """
-    found(parts().store.get(solve_id))
-    return status_response(found(parts().store.cancel(solve_id)))
+    lookup().record(solve_id)
+    return status_response(lookup().owned(parts().store.cancel(solve_id)))
 
 
 @solves.delete("/<solve_id:solve_id>")
 @documented({204: None}, problems=ONE_SOLVE)
 def delete(solve_id: str) -> Response:
     """Stop a solve and remove its data."""
-    found(parts().store.get(solve_id))
+    lookup().record(solve_id)
     parts().store.delete(solve_id)
     return Response(status=204)
 

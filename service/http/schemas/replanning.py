@@ -2,11 +2,11 @@
 
 from marshmallow import Schema, fields, missing, validate
 
-from service.http.context import SOLVE_ID
 from service.http.schemas.common import Id, Time, list_of, nested, required
 from service.http.schemas.instance import NOT_NEGATIVE, InstanceSchema, IntervalSchema, JobSchema, OperationSchema
 from service.http.schemas.needs import MaterialSchema
 from service.http.schemas.requests import FileQuerySchema, stability_field
+from service.solves.lookup import SOLVE_ID
 from service.solves.submission import LabelsSchema
 from solver.formats.load_report import BUCKET_DAYS
 from solver.formats.schemas import Choice, optional
