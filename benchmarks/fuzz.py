@@ -16,9 +16,8 @@ import atheris
 import msgspec
 
 with atheris.instrument_imports(include=["solver.formats", "solver.clock", "solver.timeline", "solver.options"]):
-    from service.http.settings import ApiSettings
-
     import solver
+    from service.settings import ApiSettings
     from service.solves.submission import read_submission
     from solver.formats.document import from_document, to_document
     from solver.formats.exports.template import template_workbook
