@@ -2,8 +2,9 @@
 
 import contextlib
 import dataclasses
+import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import msgspec
@@ -84,9 +85,11 @@ class _Attempt:
         self.solve: Solve | None = None
         self.lease = Lease(store, claim, settings.lease_s, self.effort)
         self.watchdog = Watchdog(slots, settings.lease_s, self.reasons_to_end, self.give_up)
-        self.stored: Incumbent | None = None
+        self.reported: Incumbent | None = None
+        # The figures of an earlier attempt's schedule, which stays in the store until this attempt has one as good.
+        self.to_match = claim.figures if claim.schedule_version else None
         self.disturbance: dict[str, object] = {}
-        self.stored_hour_values: dict[int, float] = {}
+        self.reported_hour_values: dict[int, float] = {}
         self.earlier_progress: list[ProgressPoint] = []
 
     def run(self) -> None:
@@ -171,7 +174,7 @@ class _Attempt:
     def follow(self, solve: Solve, lease: Lease) -> None:
         """Stores better schedules until the search ends, or has a schedule and is overdue."""
         due = cost = 0.0
-        while not solve.wait(0.05 if self.stored else 0.005):
+        while not solve.wait(0.05 if self.reported else 0.005):
             if self.watchdog.is_overdue and solve.run.has_solution and solve.run.stop_reason:
                 return
             if lease.lost or lease.cancel_requested or self.stopping():
@@ -179,36 +182,59 @@ class _Attempt:
                 continue
             best, now = solve.run.best, time.monotonic()
             # Just before the end, storing this one would only hold up the final one.
-            if solve.run.has_solution and best is not self.stored and now >= due and solve.run.remaining > cost:
+            if solve.run.has_solution and best is not self.reported and now >= due and solve.run.remaining > cost:
                 # A factory's search begins with much Python, which would make its first schedule wait for the GIL.
-                hurries = self.stored is None and features_of(solve.problem.instance)
+                hurries = self.reported is None and features_of(solve.problem.instance)
                 hour_values = dict(solve.problem.hour_values)
                 with solve.run.paused() if hurries else contextlib.nullcontext():
                     snapshot = self.snapshot(solve, best)
                 findings = self.findings(solve, best)  # the solver's work, so the watchdog must not excuse it
                 with contextlib.suppress(StoreError), self.watchdog.excused():
                     lease.report("running", findings, snapshot)
-                    self.stored, self.stored_hour_values = best, hour_values
+                    self.reported, self.reported_hour_values = best, hour_values
                 cost = min(time.monotonic() - now, 5)
                 due = now + max(STORE_EVERY_S, SEARCH_PER_STORING * cost)
 
     def outcome(self, solve: Solve, lease: Lease) -> tuple[str, dict[str, Any], Snapshot | None]:
         best, reason = solve.run.best, solve.run.stop_reason
-        is_stored = best is self.stored and solve.problem.hour_values == self.stored_hour_values
-        snapshot = None if is_stored else self.snapshot(solve, best)
+        is_reported = best is self.reported and solve.problem.hour_values == self.reported_hour_values
+        snapshot = None if is_reported else self.snapshot(solve, best)
         fields = self.findings(solve, best)
         if reason != "cancelled":
             return "succeeded", {**fields, "stop_reason": reason}, snapshot
         return "cancelled" if lease.cancel_requested else "queued", fields, snapshot
 
     def findings(self, solve: Solve, best: Incumbent) -> dict[str, Any]:
-        """To be called after `snapshot`."""
+        """What is known of the schedule that the store is to hold. To be called after `snapshot`."""
+        figures = solve.figures(best)
+        if self.to_match:
+            is_tie = figures["objective_value"] == self.to_match["objective_value"]
+            bounds = {name: figures[name] for name in ("lower_bound", "gap", "optimal")} if is_tie else {}
+            return {"figures": {**self.to_match, **bounds}}
         warnings = dict.fromkeys([*self.claim.warnings, *solve.problem.search_warnings(best)])
-        return {"figures": {**solve.figures(best), **self.disturbance}, "warnings": list(warnings)}
+        return {"figures": {**figures, **self.disturbance}, "warnings": list(warnings)}
 
-    def snapshot(self, solve: Solve, best: Incumbent) -> Snapshot:
-        # A resumed search first finds the stored schedule again, which is no progress.
-        points = solve.progress(best)[bool(self.earlier_progress) :]
+    def snapshot(self, solve: Solve, best: Incumbent) -> Snapshot | None:
+        """None if an earlier attempt has stored a better schedule.
+
+        Once this attempt has matched that, the search's own order decides, which weighs more than the figures show.
+        """
         schedule = solve.schedule(best)
-        self.disturbance = {name: schedule.get(name) for name in DISTURBANCES}
-        return Snapshot(pack(schedule), pack({"points": thinned(self.earlier_progress + points)}))
+        if self.to_match and _rank(schedule) > _rank(self.to_match):
+            return None
+        self.to_match, self.disturbance = None, {name: schedule.get(name) for name in DISTURBANCES}
+        points = solve.progress(best)
+        if self.earlier_progress:
+            points = self.earlier_progress + _beyond(self.earlier_progress[-1], points)
+        return Snapshot(pack(schedule), pack({"points": thinned(points)}))
+
+
+def _rank(figures: Mapping[str, Any]) -> tuple[float, ...]:
+    """Of a schedule or of its figures. The lower, the better."""
+    return figures["objective_value"], sum(figures.get(name) or 0 for name in DISTURBANCES), figures["makespan"]
+
+
+def _beyond(reached: ProgressPoint, points: list[ProgressPoint]) -> list[ProgressPoint]:
+    """A resumed search's way back to where the solve had been is no progress."""
+    points = list(itertools.dropwhile(lambda point: point["objective_value"] > reached["objective_value"], points))
+    return points[1:] if points and _rank(points[0]) == _rank(reached) else points
