@@ -19,6 +19,7 @@ from service.http.gunicorn_server import ApiServer, listen
 from service.http.metrics import shared_between_processes
 from service.serve import supervisor
 from service.settings import ApiSettings
+from service.version import VERSION
 from solver.jit.cache import SHARED_MEMORY
 from worker.callbacks import CallbackSettings
 from worker.logs import configure_logging
@@ -91,7 +92,7 @@ def _redis_url_flag(*, required: bool) -> Callable[[Any], Any]:
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
-@click.version_option(package_name="jobshop-service")
+@click.version_option(VERSION)
 def main() -> None:
     """Job-shop scheduling, as a service or on the spot."""
     try:

@@ -4,7 +4,6 @@ import inspect
 import json
 from collections.abc import Callable, Sequence
 from http import HTTPStatus
-from importlib.metadata import version
 from typing import Any, TypeVar
 
 from apispec import APISpec
@@ -19,6 +18,7 @@ from service.http.schemas.replanning import ReplanQuerySchema, ReplanRequestSche
 from service.http.schemas.requests import CheckRequestSchema, FileQuerySchema, SolveRequestSchema
 from service.http.schemas.responses import ProblemSchema
 from service.solves.lookup import SOLVE_ID
+from service.version import VERSION
 
 View = TypeVar("View", bound=Callable[..., Any])
 
@@ -159,7 +159,7 @@ def _without_null(schema: dict[str, Any]) -> dict[str, Any]:
 
 def _new_spec(plugin: MarshmallowPlugin) -> APISpec:
     about = {"description": "POST your orders with an algorithm and a time budget, poll, and get the best schedule."}
-    return APISpec("jobshop", version("jobshop-service"), "3.1.0", plugins=[plugin], info=about)
+    return APISpec("jobshop", VERSION, "3.1.0", plugins=[plugin], info=about)
 
 
 def _schema_name(schema: Any) -> str:

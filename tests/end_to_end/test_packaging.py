@@ -7,6 +7,7 @@ import venv
 
 import pytest
 
+from service.version import VERSION
 from tests.support.processes import Serve
 from tests.support.shops import EXAMPLES, ROOT, shop
 
@@ -21,7 +22,7 @@ def test_a_wheel_and_a_git_url_both_install_a_working_service(tmp_path, monkeypa
     # In the usual cache it would wait for the lock of whoever compiles there, and leave kernels that nobody uses again.
     monkeypatch.setenv("JOBSHOP_CACHE_DIR", str(tmp_path / "kernels"))
     run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT, cwd=tmp_path)
-    (wheel,) = tmp_path.glob("jobshop_service-*.whl")
+    (wheel,) = tmp_path.glob(f"jobshop_service-{VERSION}-*.whl")
     environment = tmp_path / "environment"
     venv.create(environment)
     jobshop, python = environment / "bin/jobshop", environment / "bin/python"
