@@ -1,6 +1,5 @@
 """Sending due callbacks side by side, so that a receiver that hangs holds up only its own."""
 
-import contextlib
 import random
 import threading
 import time
@@ -8,9 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 
 import structlog
-import urllib3
 
-from worker.callbacks import CallbackSettings, deliver
+from worker.callbacks import CallbackSettings, deliver, url_parts
 from worker.store.record import NewerFormat
 from worker.store.solves import Store, StoreError
 
@@ -71,7 +69,5 @@ class CallbackSender:
 
 
 def _shares(owner: str, url: str) -> tuple[Share, ...]:
-    parts = urllib3.util.Url()
-    with contextlib.suppress(ValueError):
-        parts = urllib3.util.parse_url(url)
+    parts = url_parts(url)
     return (owner, parts.netloc, parts.path), (owner, parts.netloc), (owner,)

@@ -62,10 +62,7 @@ class CallbackSettings:
 
     def objection(self, url: str, owner: str) -> str | None:
         """Read by the parser that also sends it, so that the two cannot disagree about the host."""
-        try:
-            parts = urllib3.util.parse_url(url)
-        except ValueError:
-            parts = urllib3.util.Url()
+        parts = url_parts(url)
         if parts.scheme not in PORTS or not parts.host:
             return "must be an http or https URL"
         if parts.auth:
@@ -83,11 +80,17 @@ def _is_secret(text: str) -> bool:
     return digits is not None and len(digits[1]) % 4 != 1  # no base64 has that length
 
 
-def _host_and_port(entry: str) -> tuple[str, int | None] | None:
+def url_parts(url: str) -> urllib3.util.Url:
+    """All empty if it is malformed."""
     with contextlib.suppress(ValueError):
-        parts = urllib3.util.parse_url(f"http://{entry}")
-        if parts.host and "*" not in parts.host and not (parts.path or parts.auth or parts.query):
-            return parts.host, parts.port
+        return urllib3.util.parse_url(url)
+    return urllib3.util.Url()
+
+
+def _host_and_port(entry: str) -> tuple[str, int | None] | None:
+    parts = url_parts(f"http://{entry}")
+    if parts.host and "*" not in parts.host and not (parts.path or parts.auth or parts.query):
+        return parts.host, parts.port
     return None
 
 
@@ -117,7 +120,7 @@ def _post(record: Record, settings: CallbackSettings) -> str:
         "webhook-signature": " ".join(signatures),
     }
     try:
-        status = _exchange(urllib3.util.parse_url(url), body.encode(), headers)
+        status = _exchange(url_parts(url), body.encode(), headers)
     except (OSError, http.client.HTTPException, urllib3.exceptions.HTTPError) as error:
         return type(error).__name__
     return "" if HTTPStatus.OK <= status < HTTPStatus.MULTIPLE_CHOICES else f"HTTP {status}"

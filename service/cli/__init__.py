@@ -4,7 +4,6 @@ import dataclasses
 import os
 import sys
 import tempfile
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +11,7 @@ import click
 import platformdirs
 import structlog
 
+from service.cli.flags import Decorator, flag, variable
 from service.cli.replan_commands import compare, load, replan
 from service.cli.solve_command import solve
 from service.http.app import STORE_TIMEOUT_S, create_app
@@ -34,11 +34,11 @@ Settings = TypeVar("Settings")
 log = structlog.get_logger()
 
 
-def _variable(name: str) -> str:
-    return f"JOBSHOP_{name.upper()}"
+def _setting_flag(name: str, description: str, **settings: Any) -> Decorator:
+    return flag(f"--{name.replace('_', '-')}", name, description, show_default=True, show_envvar=True, **settings)
 
 
-def _flags_of(settings: type) -> Callable[[Any], Any]:
+def _flags_of(settings: type) -> Decorator:
     """A flag and a variable for each field of a settings class."""
 
     def decorate(command: Any) -> Any:
@@ -46,16 +46,8 @@ def _flags_of(settings: type) -> Callable[[Any], Any]:
             ranges: dict[Any, Any] = {int: click.IntRange, float: click.FloatRange}
             bounds = field.metadata["minimum"], field.metadata["maximum"]
             kind = ranges[field.type](*bounds) if field.type in ranges else field.type
-            command = click.option(
-                f"--{field.name.replace('_', '-')}",
-                type=kind,
-                is_flag=field.type is bool,
-                default=field.default,
-                envvar=_variable(field.name),
-                help=field.metadata["description"],
-                show_default=True,
-                show_envvar=True,
-            )(command)
+            about = {"type": kind, "is_flag": field.type is bool, "default": field.default}
+            command = _setting_flag(field.name, field.metadata["description"], **about)(command)
         return command
 
     return decorate
@@ -68,7 +60,7 @@ def _settings(kind: type[Settings], values: dict[str, Any]) -> Settings:
         raise click.ClickException(str(error)) from None
 
 
-def _redis_url_flag(*, required: bool) -> Callable[[Any], Any]:
+def _redis_url_flag(*, required: bool) -> Decorator:
     def check(context: click.Context, flag: click.Parameter, url: str | None) -> str | None:
         try:
             if url:
@@ -81,14 +73,7 @@ def _redis_url_flag(*, required: bool) -> Callable[[Any], Any]:
         return url
 
     description = "The Redis or Valkey server." if required else "Use this server instead of starting one."
-    return click.option(
-        "--redis-url",
-        envvar=_variable("redis_url"),
-        show_envvar=True,
-        required=required,
-        callback=check,
-        help=description,
-    )
+    return _setting_flag("redis_url", description, required=required, callback=check)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -102,23 +87,17 @@ def main() -> None:
 
 
 @main.command()
-@click.option(
-    "--data-dir",
+@_setting_flag(
+    "data_dir",
+    "Where solves are kept.",
     type=click.Path(path_type=Path),
     default=platformdirs.user_data_path("jobshop"),
-    envvar=_variable("data_dir"),
-    help="Where solves are kept.",
-    show_default=True,
-    show_envvar=True,
 )
-@click.option(
-    "--store-memory-mb",
+@_setting_flag(
+    "store_memory_mb",
+    "The memory at which the store that is started refuses new solves; 0 means half of the machine's.",
     type=click.IntRange(0),
     default=0,
-    envvar=_variable("store_memory_mb"),
-    help="The memory at which the store that is started refuses new solves; 0 means half of the machine's.",
-    show_default=True,
-    show_envvar=True,
 )
 @_redis_url_flag(required=False)
 @_flags_of(ApiSettings)
@@ -127,7 +106,7 @@ def main() -> None:
 def serve(data_dir: Path, store_memory_mb: int, redis_url: str | None, **settings: Any) -> None:
     """Run everything: the store, a worker and the API."""
     configure_logging("supervisor")
-    environment = {_variable(name): str(value) for name, value in settings.items()}
+    environment = {variable(name): str(value) for name, value in settings.items()}
     _settings(CallbackSettings, settings)
     supervisor.serve(_settings(ApiSettings, settings), data_dir, redis_url, store_memory_mb, environment)
 

@@ -18,9 +18,13 @@ Decorator = Callable[[Any], Any]
 _WRITABLE = click.Path(dir_okay=False, writable=True, path_type=Path)
 
 
+def variable(name: str) -> str:
+    """The one that stands for a flag or a setting."""
+    return "JOBSHOP_" + name.removeprefix("--").replace("-", "_").upper()
+
+
 def flag(option: str, name: str, description: str, **settings: Any) -> Decorator:
-    variable = "JOBSHOP_" + option.removeprefix("--").replace("-", "_").upper()
-    return click.option(option, name, envvar=variable, help=description, **settings)
+    return click.option(option, name, envvar=variable(option), help=description, **settings)
 
 
 url_flag = flag("--url", "url", "Use this service, with the key in JOBSHOP_API_KEY.", metavar="URL")
