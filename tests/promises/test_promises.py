@@ -1,6 +1,6 @@
 """What is released keeps working. Each folder here was written by `record.py` in a release, and is never edited.
 
-That a released store opens whole is tested in `tests/worker/test_format_1.py`.
+That what users stored opens whole is tested in `test_stored_data.py`, and for 1.0.0 in `tests/worker/test_format_1.py`.
 """
 
 import json
@@ -10,13 +10,16 @@ import sys
 from pathlib import Path
 
 import pytest
+from packaging.version import Version
 
 import solver
+from service.version import VERSION
 from solver.solving.options import read_options
-from tests.promises.record import interface, meaning
+from tests.promises.instances import meaning
+from tests.promises.interface import api_without_store, interface
 from tests.support.processes import JOBSHOP, clean_environment
 from tests.support.shops import EXAMPLES
-from tests.worker.test_format_1 import holds
+from tests.support.store_dump import holds
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -30,8 +33,18 @@ def released_interface(release):
     return set((release / "interface.txt").read_text().splitlines())
 
 
-def test_the_first_release_is_on_record():
-    assert "1.0.0" in [release.name for release in RELEASES]
+def test_no_release_has_left_the_record():
+    assert {"1.0.0", "1.1.0"} <= {release.name for release in RELEASES}
+
+
+@each_release
+def test_the_version_has_risen_since(release):
+    assert Version(VERSION) > Version(release.name), "raise it in service/version.py"
+
+
+def test_the_command_and_the_api_tell_the_version():
+    assert subprocess.check_output([JOBSHOP, "--version"], text=True) == f"jobshop, version {VERSION}\n"
+    assert api_without_store().get("/openapi.json").json["info"]["version"] == VERSION
 
 
 @each_release

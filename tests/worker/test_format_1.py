@@ -1,6 +1,5 @@
 """Every release must open `format-1.json`, a store as the first release wrote it. Never regenerate that file."""
 
-import base64
 import json
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import pytest
 
 from service.http.app import create_app
 from service.settings import ApiSettings
+from tests.support.store_dump import holds, restore
 from worker.attempt import attempt_next
 from worker.recovery import recover_expired_leases
 from worker.settings import WorkerSettings
@@ -18,23 +18,8 @@ FIXTURE = json.loads(Path(__file__).with_name("format-1.json").read_text())
 
 @pytest.fixture
 def api(store, redis_url):
-    for key, (kind, value) in FIXTURE["keys"].items():
-        if kind == "string":
-            store.redis.set(key, base64.b64decode(value))
-        elif kind == "hash":
-            store.redis.hset(key, mapping=value)
-        else:
-            store.redis.zadd(key, value)
+    restore(store.redis, FIXTURE["keys"])
     return create_app(redis_url, ApiSettings()).test_client()
-
-
-def holds(answer, expected):
-    """Later releases may add fields."""
-    if isinstance(expected, dict):
-        return all(key in answer and holds(answer[key], value) for key, value in expected.items())
-    if isinstance(expected, list):
-        return len(answer) == len(expected) and all(map(holds, answer, expected))
-    return answer == expected
 
 
 def test_every_stored_solve_opens_whole(api):
