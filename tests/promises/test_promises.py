@@ -4,7 +4,6 @@ That what users stored opens whole is tested in `test_stored_data.py`, and for 1
 """
 
 import json
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -15,10 +14,11 @@ from packaging.version import Version
 import solver
 from service.version import VERSION
 from solver.solving.options import read_options
+from solver.solving.prepare import KERNEL_SETS, is_compiled
 from tests.promises.instances import meaning
 from tests.promises.interface import api_without_store, interface
 from tests.support.processes import JOBSHOP, clean_environment
-from tests.support.shops import EXAMPLES
+from tests.support.shops import EXAMPLES, ROOT
 from tests.support.store_dump import holds
 
 RELEASES = sorted(file.parent for file in Path(__file__).parent.glob("*/interface.txt"))
@@ -82,15 +82,13 @@ def test_invalid_input_is_a_value_error_with_errors():
     assert refusal.value.errors[0].keys() >= {"detail", "pointer"}
 
 
-def test_precompile_runs_and_keeps_kernels_in_the_cache_folder(tmp_path):
-    """Compiling everything takes minutes, so the command runs over an empty list of kernel sets."""
-    script = (
-        "import runpy; from solver.solving import prepare; prepare.KERNEL_SETS = ();"
-        "runpy.run_module('solver.precompile', run_name='__main__')"
-    )
-    environment = {**os.environ, "JOBSHOP_CACHE_DIR": str(tmp_path / "kernels")}
-    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
-    assert any((tmp_path / "kernels").iterdir())
+def test_after_precompile_no_solve_compiles_anything():
+    """It fills the suite's own cache, so it takes minutes only where that is still empty."""
+    subprocess.run([sys.executable, "-m", "solver.precompile"], check=True)
+    assert [name for name in KERNEL_SETS if not is_compiled(name)] == []
+    # A new process has no kernels in memory, so each is either read from the cache or compiled.
+    found = json.loads(subprocess.check_output([sys.executable, "-m", "tests.promises.every_kernel_set"], cwd=ROOT))
+    assert found == {"used": sorted(KERNEL_SETS), "compiled": []}
 
 
 def test_the_command_line_sends_the_key_in_its_variable(guarded):
