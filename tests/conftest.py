@@ -13,12 +13,12 @@ from worker.store.solves import Store
 
 # The solver's tests keep a core busy while kernels are still being compiled, whereas a service that is started so early
 # competes for the compiler's lock. The longest files come next, so that all processes finish together.
-FOLDERS_TO_RUN_FIRST = ("solver", "end_to_end", "worker", "page")
+RUN_FIRST = ("solver", "end_to_end", "service/test_schemathesis.py", "worker", "page")
 
 
 def pytest_collection_modifyitems(config, items):
-    folders = [config.rootpath / "tests" / name for name in FOLDERS_TO_RUN_FIRST]
-    items.sort(key=lambda item: [not item.path.is_relative_to(folder) for folder in folders])
+    paths = [config.rootpath / "tests" / name for name in RUN_FIRST]
+    items.sort(key=lambda item: [not item.path.is_relative_to(path) for path in paths])
 
 
 @pytest.fixture(scope="session")
