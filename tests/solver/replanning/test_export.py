@@ -1,10 +1,12 @@
 """Today's export, and what it takes from the parent."""
 
 import json
+from datetime import date
 
 import pytest
 
 import solver
+from solver.formats.exports.template import template_workbook
 from tests.support.shops import EXAMPLES
 
 QUICK = {"max_iterations": 30, "threads": 1, "seed": 1}
@@ -78,9 +80,9 @@ def test_a_fault_in_a_table_keeps_its_line():
     assert refusal.value.errors[0]["line"] == 3
 
 
-def test_a_workbook_with_its_own_machines_inherits_none(client):
+def test_a_workbook_with_its_own_machines_inherits_none():
     first = solver.solve(EXAMPLES / "machine-shop.json", **QUICK)
-    template = client.get("/template.xlsx").content
+    template = template_workbook(date.today())
     machines = [each["id"] for each in solver.solve(template, **QUICK).instance["machines"]]
     assert [each["id"] for each in solver.replan(first, instance=template).instance["machines"]] == machines
 
