@@ -92,8 +92,9 @@ def break_down(planner, stored):
     expect(figures.get_by_role("row", name="Lateness")).to_contain_text(re.compile(r"3 h\d+ h\+\d+ h"))
     expect(figures).to_contain_text(f"{stored(planner)['moved']} of 7 operations moved")
     planner.check_access()
-    assert {"Down", "now"} <= planner.drawn().keys()
     assert planner.pixels("#c2570c") > 0
+    planner.press("Day")  # with the whole plan on a phone, only a narrow font leaves room for the breakdown's label
+    assert {"Down", "now"} <= planner.drawn().keys()
     planner.keep()
 
 
