@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from solver.constraints.calendars.place import worked_by
 from solver.constraints.precedence.place import next_may_start
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.decode.state import LEFT_OUT
 from solver.decode.time_buckets import TimeBuckets, advance, cost_of_end, point_of, value_at
 from solver.jit.compiler import NEVER, Array, helper, unsigned

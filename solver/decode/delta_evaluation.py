@@ -10,10 +10,10 @@ import numpy as np
 
 from solver.constraints.precedence.chains import end_of_others
 from solver.constraints.precedence.place import SEVERAL_OR_NONE, hard_violation
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing, give_back_from, keep_turns
 from solver.decode.cost_to_go import CostToGo, window_cost
 from solver.decode.disturbance import note_disturbance
-from solver.decode.placement import FactoryArrays
 from solver.decode.scores import BEFORE, CURRENT, charge
 from solver.decode.solution import latest_end
 from solver.decode.state import (

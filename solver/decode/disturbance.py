@@ -2,7 +2,7 @@
 
 import math
 
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.jit.compiler import Array, helper, unsigned
 from solver.jit.records import record
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.constraints.calendars.place import build_calendars
 from solver.constraints.needs.profiles import build_profiles
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.decode.shared import Shared
 from solver.model.instance import Instance, Plan
 

@@ -1,9 +1,9 @@
 """The steps that moves are made of: finding a place on a unit, and putting an operation there."""
 
 from solver.constraints.materials.place import consumes
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing
 from solver.decode.delta_evaluation import MAX_EDITS, Move, edit, rank_between
-from solver.decode.placement import FactoryArrays
 from solver.decode.state import State, position_of
 from solver.jit.compiler import Array, helper, unsigned
 from solver.jit.random import uniform

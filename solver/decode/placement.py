@@ -1,58 +1,31 @@
-"""The one rule by which a factory's work is timed: each constraint is asked for the earliest slot that it allows.
+"""The one rule by which a factory's work is timed: an operation gets the earliest slot that every constraint allows.
 
-After the operations comes a *sentinel* for each unit. It precedes the unit's first operation and follows its last, and
-has the family that the unit was left with, so that no loop needs a case for an empty unit.
+Placing changes nothing. People and tools are only drafted, and `booking_stack.py` books them.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.constraints.alternatives.place import build_options
-from solver.constraints.calendars.place import Calendars, build_calendars, fit
-from solver.constraints.capacity.place import Capacity, build_capacity
-from solver.constraints.changeovers.place import (
-    NO_FAMILY,
-    Changeovers,
-    build_changeovers,
-    changeover_time,
-    number_families,
-)
-from solver.constraints.locks.place import Locks, build_locks
-from solver.constraints.precedence.chains import build_jobs
-from solver.constraints.precedence.place import Precedence, build_precedence
-from solver.jit.compiler import NEVER, Array, Row, helper, unsigned
-from solver.jit.records import record, set_ranges
-from solver.model.instance import MISSING, Instance, Plan
-
-SUPPORTED_FEATURES = frozenset(
-    {"now", "release", "after", "lag_after", "alternatives", "calendar", "downtime", "capacity", "fixed"}
-    | {"changeovers", "default_changeover", "overtime", "not_before", "cycle_quantity"}
-    | {"needs", "consumes", "transfer_quantity", "batch_capacity"}
-)
-
-# The changeover before an operation is to its `arrives_as`, which is no family once it is running. The one after it
-# has a `head_start`: the working time for which its unit had been free by `now`.
-OPERATION = record(
-    "job family arrives_as head_start fastest first_option stop_option", flags="interruptible is_fixed is_last"
-)
-UNIT = record("machine", flags="is_plain takes_turns")  # plain: without calendar, changeovers and locks
+from solver.constraints.batches.place import has_room, is_oven, suits_load
+from solver.constraints.calendars.place import fit, worked_by
+from solver.constraints.materials.place import in_stock_at
+from solver.constraints.needs.place import TOO_LATE, Timing, Work, draft
+from solver.constraints.needs.profiles import NOBODY
+from solver.constraints.needs.segments import StaffRequest
+from solver.constraints.precedence.transfers import fed_from
+from solver.decode.arrays import FactoryArrays, changeover
+from solver.decode.booking_stack import Sharing
+from solver.decode.shared import Shared
+from solver.jit.compiler import Array, Row, helper, unsigned
 
 
-class FactoryArrays(NamedTuple):
-    """An instance as kernels read it."""
-
-    size: int  # the number of operations
-    now: int
-    operations: Array  # and then the sentinels
-    options: Array
-    jobs: Array  # or where a job branches, its chains
-    units: Array
-    precedence: Precedence
-    capacity: Capacity
-    calendars: Calendars
-    changeovers: Changeovers
-    locks: Locks
+class PlacementRequest(NamedTuple):
+    operation: int
+    option: int
+    unit: int
+    work: int
+    ready: int  # by its release and the first pieces from the steps before it
+    preferred_people: int
+    until: int  # if it cannot start before then, any time from then on will do as an answer
 
 
 class Slot(NamedTuple):
@@ -66,85 +39,144 @@ class Slot(NamedTuple):
     waited_for_unit: bool
 
 
-def build_arrays(instance: Instance, locked: Plan, passed_on: Array, horizon: int) -> FactoryArrays:
-    """`locked` holds the operations that may not move, with their first transfers. Calendars end at `horizon`."""
-    size, families = len(instance.operations), number_families(instance)
-    fixed = np.flatnonzero(locked.machine != MISSING).tolist()
-    options = build_options(instance, locked)
-    capacity = build_capacity(instance)
-    calendars, changeovers = build_calendars(instance, horizon), build_changeovers(instance, families)
-    locks = build_locks(locked, capacity)
-
-    units = np.zeros(len(capacity.machine_of), UNIT)
-    units["machine"] = capacity.machine_of
-    has_rules = calendars.machines["has_calendar"] | changeovers.machines["has_changeovers"]
-    units["is_plain"] = ~has_rules[capacity.machine_of] & (locks.units["first_lock"] == locks.units["stop_lock"])
-    units["takes_turns"] = ~capacity.machines["is_unlimited"][capacity.machine_of]
-
-    operations = np.zeros(size + len(units), OPERATION)
-    own = operations[:size]
-    own["family"] = own["arrives_as"] = [families[operation.family] for operation in instance.operations]
-    running = [number for number in fixed if instance.operations[number].fixed and locked.start[number] <= instance.now]
-    own["arrives_as"][running] = NO_FAMILY
-    own["interruptible"] = [operation.interruptible for operation in instance.operations]
-    own["is_fixed"][fixed] = True
-    set_ranges(own, "option", np.bincount(options["operation"]))
-    own["fastest"] = np.minimum.reduceat(options["work"], own["first_option"])
-
-    states = [(number, locked.machine[number], instance.state_after(number, locked.end[number])) for number in running]
-    for unit, machine in enumerate(capacity.machine_of):
-        states.append(
-            (size + unit, machine, instance.unit_state(machine, unit - capacity.machines["first_unit"][machine]))
-        )
-    for row, machine, (family, since) in states:
-        operations["family"][row] = families[family]
-        operations["head_start"][row] = instance.machines[machine].worked(min(since, instance.now), instance.now)
-
-    fact_ends = np.full(size, -NEVER)
-    fact_ends[running] = locked.end[running]
-    jobs = build_jobs(instance, fact_ends)
-    own["job"], own["is_last"][jobs["last"]] = np.repeat(np.arange(len(jobs)), jobs["stop"] - jobs["first"]), True
-    jobs["has_locks"][own["job"][fixed]] = True
-    constraints = build_precedence(instance, locked, passed_on), capacity, calendars, changeovers, locks
-    return FactoryArrays(size, instance.now, operations, options, jobs, units, *constraints)
+class Placed(NamedTuple):
+    slot: Slot
+    passed_on: int
+    filled: int  # of an oven, with this operation in it
+    is_unbroken: bool
+    leader: int  # the option of the operation that leads its load, or its own
+    blocker: int  # an operation that had the people, tools or material that it waited for
+    feeder: int  # a step before it whose last pieces it waited for
 
 
 @helper
-def changeover(arrays: FactoryArrays, machine: int, earlier: int, later: int) -> int:
-    before, after = arrays.operations[unsigned(earlier)].family, arrays.operations[unsigned(later)].arrives_as
-    return changeover_time(arrays.changeovers, machine, before, after)
-
-
-@helper
-def place(arrays: FactoryArrays, operation: int, unit: int, work: int, ready: int, earlier: Slot) -> Slot:
-    """The first slot from `ready` on, after `earlier`, that leaves the locks and their changeovers untouched."""
-    if arrays.units[unsigned(unit)].is_plain:
+def place(
+    arrays: FactoryArrays, sharing: Sharing | None, times: Array, request: PlacementRequest, earlier: Slot
+) -> Placed:
+    """The first slot after `earlier` with pieces, material, people and tools, that leaves the locks untouched."""
+    operation, unit, ready, work = request.operation, arrays.units[unsigned(request.unit)], request.ready, request.work
+    feeder, blocker, size = NOBODY, NOBODY, 0
+    if sharing is not None:
+        shared, load = sharing.shared, times[unsigned(earlier.operation)]
+        ready, feeder, blocker = _supplied_at(arrays, shared, times, request)
+        size = shared.ovens.size[unsigned(operation)] * (is_oven(shared.ovens, unit.machine) and work > 0)
+        if size and _joins(arrays, shared, request, ready, load):
+            slot = Slot(operation, load.start, load.end, earlier.next_lock, 0, load.start > ready)
+            return Placed(slot, load.end, load.filled + size, load.is_unbroken, load.leader, NOBODY, feeder)
+    elif unit.is_plain:
         start = max(ready, earlier.end)
-        return Slot(operation, start, start + work, earlier.next_lock, 0, start > ready)
-    machine, interruptible = arrays.units[unsigned(unit)].machine, arrays.operations[unsigned(operation)].interruptible
-    while True:
-        setup, next_lock = changeover(arrays, machine, earlier.operation, operation), earlier.next_lock
-        free = free_for(arrays, machine, earlier, operation, setup, work > 0)
-        start, end = fit(arrays.calendars, machine, max(ready, free), work, interruptible)
-        slot = Slot(operation, start, end, next_lock, setup, free > ready)
-        if next_lock == arrays.locks.units[unsigned(unit)].stop_lock:
-            return slot
+        slot = Slot(operation, start, start + work, earlier.next_lock, 0, start > ready)
+        return Placed(slot, slot.end, size, True, request.option, blocker, feeder)
+    while True:  # through the gaps between the unit's locks, until one holds the work
+        setup, next_lock = changeover(arrays, unit.machine, earlier.operation, operation), earlier.next_lock
+        free = _free_for(arrays, unit.machine, earlier, operation, setup, work > 0)
+        timing = _timing(arrays, sharing, request, ready, earlier, setup, free)
+        slot = Slot(operation, timing.start, timing.end, next_lock, setup, free > ready)
+        if next_lock == arrays.locks.units[unsigned(request.unit)].stop_lock:
+            break
         lock = arrays.locks.rows[next_lock]
-        if leaves_room_for(arrays, machine, slot, lock):
-            return before_lock(arrays, machine, earlier, slot, lock)
+        if _leaves_room_for(arrays, sharing, unit.machine, slot, lock):
+            slot = _before_lock(arrays, unit.machine, earlier, slot, lock)
+            break
         earlier = Slot(lock.operation, lock.start, lock.end, next_lock + 1, 0, False)
+    blocker = timing.blocker if timing.blocker != NOBODY else NOBODY if slot.waited_for_unit else blocker
+    return Placed(slot, timing.passed_on, size, timing.is_unbroken, request.option, blocker, feeder)
 
 
 @helper
-def leaves_room_for(arrays: FactoryArrays, machine: int, slot: Slot, lock: Row) -> bool:
+def _supplied_at(
+    arrays: FactoryArrays, shared: Shared, times: Array, request: PlacementRequest
+) -> tuple[int, int, int]:
+    """When pieces and material let the work start, with the feeder and the blocker that decide this, if any."""
+    mode, machine = shared.modes[unsigned(request.option)], arrays.units[unsigned(request.unit)].machine
+    allowances = shared.allowances[mode.first_allowance : mode.stop_allowance]
+    fed, feeder = fed_from(arrays.calendars, arrays.precedence, times, allowances, machine, request.ready)
+    in_stock, blocker = in_stock_at(shared.stocks, request.operation)
+    return max(fed, in_stock), feeder, blocker if in_stock > fed else NOBODY
+
+
+@helper
+def _timing(
+    arrays: FactoryArrays,
+    sharing: Sharing | None,
+    request: PlacementRequest,
+    ready: int,
+    earlier: Slot,
+    setup: int,
+    free: int,
+) -> Timing:
+    """`free` is when the unit would be, after the changeover, if that needed nobody."""
+    machine, work = arrays.units[unsigned(request.unit)].machine, request.work
+    interruptible, first_transfer = arrays.operations[unsigned(request.operation)].interruptible, work
+    if sharing is not None:
+        mode, staffing = sharing.shared.modes[unsigned(request.option)], sharing.shared.staffing
+        staffing.tally[0].drafted, first_transfer = staffing.tally[0].booked, mode.first_transfer
+        if mode.first_need < mode.stop_need:
+            left = setup - arrays.operations[unsigned(earlier.operation)].head_start
+            since = max(earlier.end, arrays.now) if left > 0 else free
+            staffed = Work(machine, since, left, ready, work, mode.setup, first_transfer, interruptible, request.until)
+            return _staffed_timing(arrays, sharing.shared, request, staffed)
+    start, end = fit(arrays.calendars, machine, max(ready, free), work, interruptible)
+    passed_on = fit(arrays.calendars, machine, start, first_transfer, True)[1] if first_transfer < work else end
+    return Timing(start, passed_on, end, end - start == work, NOBODY)
+
+
+@helper
+def _staffed_timing(arrays: FactoryArrays, shared: Shared, request: PlacementRequest, work: Work) -> Timing:
+    """Work that is ready just when a kept plan starts it first asks for the people that it has there."""
+    mode, kept = shared.modes[unsigned(request.option)], shared.staffing.kept[unsigned(request.operation)]
+    repeats_plan = kept.start == work.ready and kept.first_holding < kept.stop_holding
+    while True:
+        staff = StaffRequest(
+            request.operation, mode.first_need, mode.stop_need, request.preferred_people, False, repeats_plan
+        )
+        timing = draft(arrays.calendars, shared.staffing, staff, work)
+        if not repeats_plan or timing.start == work.ready:
+            return timing
+        repeats_plan = False
+
+
+@helper
+def _joins(arrays: FactoryArrays, shared: Shared, request: PlacementRequest, ready: int, load: Row) -> bool:
+    """Whether it can be part of the load before it. Its own people must be there whenever the oven is open."""
+    option, mode, staffing = (
+        arrays.options[unsigned(request.option)],
+        shared.modes[unsigned(request.option)],
+        shared.staffing,
+    )
+    row, leader = arrays.operations[unsigned(option.operation)], arrays.options[unsigned(load.leader)]
+    if not has_room(shared.ovens, load, option) or row.family != arrays.operations[unsigned(leader.operation)].family:
+        return False
+    if not suits_load(load, leader.work, option.work, ready, row.interruptible) or load.end >= TOO_LATE:
+        return False
+    staffing.tally[0].drafted = staffing.tally[0].booked
+    if not mode.has_own_needs:
+        return True
+    calendars, machine, setup = arrays.calendars, option.machine, shared.modes[unsigned(load.leader)].setup
+    if worked_by(calendars, machine, load.end) - worked_by(calendars, machine, load.start) > leader.work:
+        return False
+    staff = StaffRequest(option.operation, mode.first_need, mode.stop_need, request.preferred_people, True, False)
+    work = Work(
+        machine, load.start, 0, load.start, leader.work, setup, leader.work, not load.is_unbroken, load.start + 1
+    )
+    return draft(calendars, staffing, staff, work).end == load.end
+
+
+@helper
+def _leaves_room_for(arrays: FactoryArrays, sharing: Sharing | None, machine: int, slot: Slot, lock: Row) -> bool:
+    """Whether the lock's changeover fits after the slot, with the people and tools that are set aside for it."""
     if slot.end > lock.start:
         return False
     following = changeover(arrays, machine, slot.operation, lock.operation)
-    return free_for(arrays, machine, slot, lock.operation, following, lock.end > lock.start) <= lock.start
+    if sharing is not None:
+        reservation = sharing.shared.reservations[unsigned(lock.operation)]
+        if following and (following > reservation.work or slot.end > reservation.since):
+            return False
+    return _free_for(arrays, machine, slot, lock.operation, following, lock.end > lock.start) <= lock.start
 
 
 @helper
-def before_lock(arrays: FactoryArrays, machine: int, earlier: Slot, slot: Slot, lock: Row) -> Slot:
+def _before_lock(arrays: FactoryArrays, machine: int, earlier: Slot, slot: Slot, lock: Row) -> Slot:
     """The slot, charged also with what it changes in the lock's changeover."""
     following = changeover(arrays, machine, slot.operation, lock.operation)
     setup = slot.setup + following - changeover(arrays, machine, earlier.operation, lock.operation)
@@ -152,7 +184,7 @@ def before_lock(arrays: FactoryArrays, machine: int, earlier: Slot, slot: Slot, 
 
 
 @helper
-def free_for(arrays: FactoryArrays, machine: int, earlier: Slot, later: int, setup: int, takes_time: bool) -> int:
+def _free_for(arrays: FactoryArrays, machine: int, earlier: Slot, later: int, setup: int, takes_time: bool) -> int:
     """When a unit has finished `earlier` and the changeover to `later`."""
     free = max(earlier.end, arrays.now)
     setup -= arrays.operations[unsigned(earlier.operation)].head_start

@@ -5,8 +5,8 @@ import numpy as np
 from solver.constraints.needs.reserved import with_reservations_trimmed
 from solver.constraints.needs.segments import MOST_PREFERRED, PREFERENCE_BITS
 from solver.constraints.needs.staffing import Staffing
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing
-from solver.decode.placement import FactoryArrays
 from solver.decode.solution import changeovers_between
 from solver.jit.compiler import NEVER, Array
 from solver.model.instance import COLUMNS, MISSING, Instance, Plan

@@ -12,7 +12,7 @@ from solver.constraints.materials.place import Stocks, build_stocks
 from solver.constraints.needs.reserved import build_reservations
 from solver.constraints.needs.staffing import Staffing, build_staffing, own_copy
 from solver.constraints.precedence.transfers import build_allowances
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.jit.compiler import Array
 from solver.jit.records import record, set_ranges
 from solver.model.features import features_of

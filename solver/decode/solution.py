@@ -2,9 +2,9 @@
 
 from solver.constraints.precedence.chains import end_of_others
 from solver.constraints.precedence.place import hard_violation
+from solver.decode.arrays import FactoryArrays, changeover
 from solver.decode.booking_stack import Sharing
 from solver.decode.disturbance import note_disturbance
-from solver.decode.placement import FactoryArrays, changeover
 from solver.decode.scores import BEST, CURRENT, charge
 from solver.decode.state import State, append, catch_up, option_on, position_of, retime_fully, truncate
 from solver.jit.compiler import NEVER, Array, helper, kernel, signed, unsigned

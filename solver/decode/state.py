@@ -10,11 +10,11 @@ import numpy as np
 
 from solver.constraints.needs.profiles import NOBODY
 from solver.constraints.precedence.place import NO_CAUSE, ready_time
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing, give_back_from, take_turn
-from solver.decode.placement import FactoryArrays, Slot, place
+from solver.decode.placement import PlacementRequest, Slot, place
 from solver.decode.scores import GOAL, SCORE, SCORES
-from solver.decode.shared_placement import PlacementRequest, place_shared
-from solver.jit.compiler import NEVER, Array, Row, helper, routine, signed, unsigned
+from solver.jit.compiler import NEVER, Array, helper, routine, signed, unsigned
 from solver.jit.random import random_state
 from solver.jit.records import record, with_alias
 
@@ -176,48 +176,27 @@ def retime(
     ready, earlier = max(ready, node.not_before), node.previous
     while overtakes and times[unsigned(earlier)].start == LEFT_OUT:
         earlier = nodes[unsigned(earlier)].previous
-    free = times[unsigned(earlier)].end
-    own.start, own.end, own.setup, own.cause = LEFT_OUT, LEFT_OUT, 0, cause
+    before = times[unsigned(earlier)]
+    own.start, own.end, own.setup, own.cause, free = LEFT_OUT, LEFT_OUT, 0, cause, before.end
     own.next_lock = UNIT_IS_FULL if free >= until else UNIT_HAS_ROOM
     if sharing is not None:
-        _retime_shared(arrays, nodes, times, sharing, operation, ready, earlier, until)
-    elif max(ready, free) < until:
-        slot = place(arrays, operation, node.unit, node.work, ready, slot_of(times, earlier))
+        own.passed_on, own.filled, own.blocker = LEFT_OUT, 0, NOBODY
+        free = before.start if before.filled else free  # a load that lasts past the window's end can still be joined
+    if max(ready, free) < until:
+        request = PlacementRequest(operation, node.option, node.unit, node.work, ready, node.preferred_people, until)
+        placed = place(arrays, sharing, times, request, slot_of(times, earlier))
+        own.cause, slot = placed.feeder if placed.feeder != NOBODY else cause, placed.slot
         if slot.start < until:
-            _note_slot(arrays, own, slot, earlier)
-
-
-@helper
-def _note_slot(arrays: FactoryArrays, own: Row, slot: Slot, earlier: int) -> None:
-    own.start, own.end, own.next_lock, own.setup = slot.start, slot.end, slot.next_lock, slot.setup
-    own.cause = earlier if slot.waited_for_unit & (earlier < arrays.size) else own.cause
-
-
-@helper
-def _retime_shared(
-    arrays: FactoryArrays,
-    nodes: Array,
-    times: Array,
-    sharing: Sharing,
-    operation: int,
-    ready: int,
-    earlier: int,
-    until: int,
-) -> None:
-    node, own, before = nodes[unsigned(operation)], times[unsigned(operation)], times[unsigned(earlier)]
-    own.passed_on, own.filled, own.blocker = LEFT_OUT, 0, NOBODY
-    # A load that lasts past the window's end can still be joined.
-    if max(ready, before.start if before.filled else before.end) < until:
-        request = PlacementRequest(node.option, node.unit, ready, node.preferred_people, until)
-        placed = place_shared(arrays, sharing.shared, times, request, slot_of(times, earlier))
-        own.cause = placed.feeder if placed.feeder != NOBODY else own.cause
-        if placed.slot.start < until:
-            _note_slot(arrays, own, placed.slot, earlier)
-            own.passed_on, own.filled, own.leader = placed.passed_on, placed.filled, placed.leader
-            own.is_unbroken = placed.is_unbroken
-        if placed.blocker != NOBODY and nodes[unsigned(placed.blocker)].rank < node.rank:
-            own.cause = own.blocker = placed.blocker
-    take_turn(sharing, operation, own.start != LEFT_OUT)
+            own.start, own.end, own.next_lock, own.setup = slot.start, slot.end, slot.next_lock, slot.setup
+            own.cause = earlier if slot.waited_for_unit & (earlier < arrays.size) else own.cause
+        if sharing is not None:
+            if slot.start < until:
+                own.passed_on, own.filled, own.leader = placed.passed_on, placed.filled, placed.leader
+                own.is_unbroken = placed.is_unbroken
+            if placed.blocker != NOBODY and nodes[unsigned(placed.blocker)].rank < node.rank:
+                own.cause = own.blocker = placed.blocker
+    if sharing is not None:
+        take_turn(sharing, operation, own.start != LEFT_OUT)
 
 
 @helper

@@ -9,7 +9,6 @@ from solver.analysis.latest_starts import latest_starts
 from solver.bounds.earliest import earliest_times
 from solver.bounds.empty_shop import EmptyShop, bound_by_empty_shop
 from solver.check.measure import measure
-from solver.decode import placement
 from solver.jit.compiler import NEVER
 from solver.model.errors import invalid
 from solver.model.features import features_of, uses_only
@@ -84,9 +83,7 @@ class Problem(ABC):
         return slips + self._start_warnings
 
     def refuse_if_unsupported(self, population_mb: float = DEFAULT_LIMITS.population_mb) -> None:
-        if isinstance(self.algorithm, FactoryAlgorithm):
-            assert uses_only(self.instance, placement.SUPPORTED_FEATURES), "a feature is read, but no kernel places it"
-        else:
+        if not isinstance(self.algorithm, FactoryAlgorithm):
             used = dict(features_of(self.instance))
             if objective_weights(self.objective) != objective_weights("makespan"):
                 used["an objective other than makespan"] = "/objective"

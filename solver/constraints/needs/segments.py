@@ -41,13 +41,13 @@ class Outcome(NamedTuple):
 
 @helper
 def with_preferred(preferred_people: int, resource: int) -> int:
-    if is_liked(preferred_people, resource):
+    if is_preferred(preferred_people, resource):
         return preferred_people
     return (preferred_people << PREFERENCE_BITS | resource + 1) & ((1 << PREFERENCE_BITS * MOST_PREFERRED) - 1)
 
 
 @helper
-def is_liked(preferred_people: int, resource: int) -> bool:
+def is_preferred(preferred_people: int, resource: int) -> bool:
     while preferred_people and preferred_people & ((1 << PREFERENCE_BITS) - 1) != resource + 1:
         preferred_people >>= PREFERENCE_BITS
     return preferred_people != 0
@@ -107,10 +107,12 @@ def _next_choice(staffing: Staffing, request: StaffRequest, segment: Segment, in
         return Outcome(limit if choice.pick == 1 else segment.begin, delay, blocker, is_for_run)
     choice.pick = choice.pick if request.preferred_people else max(choice.pick, count)
     while choice.pick < 2 * count:
-        is_for_liked = choice.pick < count
-        resource = staffing.candidates[unsigned(need.first_candidate + choice.pick - (0 if is_for_liked else count))]
+        is_for_preferred = choice.pick < count
+        resource = staffing.candidates[
+            unsigned(need.first_candidate + choice.pick - (0 if is_for_preferred else count))
+        ]
         choice.pick += 1
-        if is_liked(request.preferred_people, resource) != is_for_liked:
+        if is_preferred(request.preferred_people, resource) != is_for_preferred:
             continue
         taken = shared_with_earlier(staffing, request, index, resource)
         choice.is_contested |= taken > 0

@@ -14,11 +14,11 @@ from solver.constraints.needs.place import TOO_LATE
 from solver.constraints.needs.profiles import NOBODY
 from solver.constraints.needs.staffing import FOR_RUN, NOT_KEPT, keep_holdings
 from solver.decode import solution
+from solver.decode.arrays import build_arrays
 from solver.decode.booking_stack import new_sharing
 from solver.decode.cost_to_go import EDGE, STEP, CostToGo
 from solver.decode.disturbance import BASELINE, NEW
 from solver.decode.horizon import machines_until, resources_until
-from solver.decode.placement import build_arrays
 from solver.decode.plans import (
     first_room,
     fixed_work,

@@ -2,7 +2,6 @@ import pytest
 
 import solver
 from solver.constraints.table import FEATURES
-from solver.decode.placement import SUPPORTED_FEATURES
 from solver.formats.document import INSTANCE_FIELDS, JOB_FIELDS, from_document
 from solver.formats.machines import MACHINE_FIELDS
 from solver.formats.operations import OPERATION_FIELDS
@@ -16,10 +15,6 @@ HARMLESS |= {"family", "initial_family", "interruptible", "completed_quantity", 
 
 def test_every_field_is_a_feature_or_known_to_be_harmless():
     assert set(FEATURES) == (INSTANCE_FIELDS | MACHINE_FIELDS | JOB_FIELDS | OPERATION_FIELDS) - HARMLESS
-
-
-def test_the_factory_kernels_place_every_feature():
-    assert set(FEATURES) == SUPPORTED_FEATURES
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.decode.arrays import FactoryArrays
 from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, evaluate, keep, undo
-from solver.decode.placement import FactoryArrays
 from solver.decode.scores import (
     ABSOLUTE_NOISE,
     BEFORE,

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.constraints.precedence.place import ready_time
+from solver.decode.arrays import FactoryArrays, changeover
 from solver.decode.booking_stack import Sharing
-from solver.decode.placement import FactoryArrays, Slot, changeover, place
-from solver.decode.shared_placement import PlacementRequest, place_shared
+from solver.decode.placement import PlacementRequest, place
 from solver.decode.state import UNLISTED, State, append, retime_fully, slot_of, truncate
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, signed, unsigned
 from solver.jit.heap import ITEM, KEY, new_heap, pop, push
@@ -208,10 +208,9 @@ def _choose(
             continue
         if policy.patience * setup > 0 and _is_awaited(arrays, state, policy, option.operation, now, setup):
             continue
-        request = PlacementRequest(
-            number, unit, task.ready, signed(0), _outscored_from(policy, least - score, now + setup, has_no_locks)
-        )
-        slot = _try(arrays, state.times, state.sharing, request, last)
+        until = _outscored_from(policy, least - score, now + setup, has_no_locks)
+        request = PlacementRequest(option.operation, number, unit, option.work, task.ready, signed(0), until)
+        slot = place(arrays, state.sharing, state.times, request, last).slot
         setup = max(0, slot.setup)
         score += policy.changeover * setup + policy.delay * max(0, slot.start - setup - now)
         if score < least and not (is_loading and slot.start >= last.end):
@@ -244,14 +243,6 @@ def _is_tolerated(policy: Row, operation: Row, option: Row) -> bool:
 def _outscored_from(policy: Row, lead: float, due_start: int, is_certain: bool) -> int:
     """The start from which its delay would cost an operation this `lead` over the best so far."""
     return due_start + 1 + int(lead / policy.delay) if is_certain and lead < policy.delay * (NEVER >> 4) else NEVER
-
-
-@helper
-def _try(arrays: FactoryArrays, times: Array, sharing: Sharing | None, request: PlacementRequest, last: Slot) -> Slot:
-    if sharing is None:
-        option = arrays.options[unsigned(request.option)]
-        return place(arrays, option.operation, request.unit, option.work, request.ready, last)
-    return place_shared(arrays, sharing.shared, times, request, last).slot
 
 
 @helper

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.constraints.precedence.place import next_may_start
+from solver.decode.arrays import FactoryArrays
 from solver.decode.cost_to_go import has_own_cost, own_cost
-from solver.decode.placement import FactoryArrays
 from solver.decode.time_buckets import TimeBuckets, advance, point_of, time_of, value_at
 from solver.jit.compiler import Array, Row, helper, kernel, signed, unsigned
 from solver.jit.lanes import WIDTH, greater, least_onwards, lesser, load, spread, store

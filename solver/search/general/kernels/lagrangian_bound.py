@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.constraints.precedence.place import next_may_start
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.jit.compiler import Array, Row, helper, kernel, unsigned
 from solver.jit.records import record
 

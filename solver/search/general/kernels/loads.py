@@ -2,10 +2,10 @@
 
 from solver.constraints.materials.place import consumes
 from solver.constraints.precedence.place import ready_time
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing
 from solver.decode.delta_evaluation import Move
 from solver.decode.insertion import distance, is_open, last_before, put
-from solver.decode.placement import FactoryArrays
 from solver.decode.state import LEFT_OUT, State, option_on
 from solver.jit.compiler import Array, helper, routine, signed, unsigned
 from solver.jit.random import below, uniform

@@ -2,10 +2,10 @@
 
 from solver.constraints.changeovers.place import NO_FAMILY
 from solver.constraints.precedence.place import NO_CAUSE, ready_time
+from solver.decode.arrays import FactoryArrays
 from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, begin_move, carry_jobs
 from solver.decode.insertion import MAX_RUN, distance, is_open, last_before, middle, put
-from solver.decode.placement import FactoryArrays
 from solver.decode.scores import CHANGEOVERS, CURRENT, DISTURBANCE, FLOW, MAKESPAN, OBJECTIVE, TARDINESS
 from solver.decode.state import LEFT_OUT, State, option_on, position_of
 from solver.jit.compiler import Array, Row, helper, signed, unsigned

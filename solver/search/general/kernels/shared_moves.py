@@ -3,10 +3,10 @@
 from solver.constraints.batches.place import is_oven
 from solver.constraints.needs.profiles import NOBODY
 from solver.constraints.needs.segments import with_preferred
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing
 from solver.decode.delta_evaluation import Move, edit, rank_below
 from solver.decode.insertion import distance, is_committed, is_pegged, put
-from solver.decode.placement import FactoryArrays
 from solver.decode.state import State, position_of
 from solver.jit.compiler import Array, helper, signed, unsigned
 from solver.jit.random import below

@@ -1,9 +1,9 @@
 """Keeping the list in order of time, so that a short step in the list is a short step in the schedule."""
 
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import Sharing
 from solver.decode.cost_to_go import CostToGo, window_cost
 from solver.decode.disturbance import note_disturbance
-from solver.decode.placement import FactoryArrays
 from solver.decode.scores import CURRENT
 from solver.decode.state import LEFT_OUT, State, append, retime, truncate
 from solver.jit.compiler import NEVER, Array, helper, kernel, routine, signed, unsigned

@@ -1,8 +1,8 @@
 """Keeping the times of an earlier plan."""
 
 from solver.constraints.precedence.place import hard_violation, next_may_start
+from solver.decode.arrays import FactoryArrays
 from solver.decode.disturbance import NEW
-from solver.decode.placement import FactoryArrays
 from solver.decode.state import State, append, option_on, retime_fully, truncate
 from solver.jit.compiler import Array, kernel, signed
 

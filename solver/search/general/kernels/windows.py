@@ -2,9 +2,9 @@
 
 from solver.constraints.calendars.place import worked_by
 from solver.constraints.precedence.place import next_may_start
+from solver.decode.arrays import FactoryArrays
 from solver.decode.booking_stack import give_back_from
 from solver.decode.cost_to_go import CostToGo, has_own_cost, own_cost
-from solver.decode.placement import FactoryArrays
 from solver.decode.scores import CURRENT
 from solver.decode.state import UNLISTED, State, catch_up, position_of, rank_at
 from solver.decode.time_buckets import point_of, value_at

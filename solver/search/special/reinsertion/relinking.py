@@ -1,6 +1,6 @@
 """Putting one operation next after another on a unit, and repairing the list so that nothing else changes its turn."""
 
-from solver.decode.placement import FactoryArrays
+from solver.decode.arrays import FactoryArrays
 from solver.decode.state import State, link, position_of, rank_at, unlink
 from solver.jit.compiler import Array, helper
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.constraints.precedence.place import next_may_start, ready_time
-from solver.decode.placement import FactoryArrays, changeover
+from solver.decode.arrays import FactoryArrays, changeover
 from solver.decode.scores import BEST, CURRENT
 from solver.decode.solution import latest_end, save_best, score_afresh
 from solver.decode.state import State, position_of, retime_fully
