@@ -1,7 +1,11 @@
-"""What a solution costs, and which of two is better."""
+"""What a solution costs in the kernels, and which of two is better."""
 
-from solver.jit.compiler import Row, helper
+import numpy as np
+
+from solver.jit.compiler import Array, Row, helper
 from solver.jit.records import record
+from solver.model.instance import Instance
+from solver.model.objectives import METRICS, OBJECTIVES, Objective, largest_weight, objective_weights
 
 # `hard_violation` is the time by which work misses the locks that wait for it.
 # `lateness_tiebreak` grows with the delay of late jobs, which tells apart solutions in which the same jobs are late.
@@ -15,14 +19,42 @@ HARD_VIOLATION, OBJECTIVE, DISTURBANCE, MAKESPAN, TARDINESS, CHANGEOVERS, FLOW =
 CRITERIA = 7
 # The objective's weights, and `disturbance` for the price of disturbing an earlier plan, if the search `is_replanning`.
 # A search lowers the criterion in `focus`, and lets none before that one rise.
-GOAL = record(
-    "focus",
-    flags="is_replanning",
-    reals="makespan weighted_tardiness late_jobs flow_time changeover_time disturbance tiebreak_scale",
-)
+GOAL = record("focus", flags="is_replanning", reals=" ".join((*OBJECTIVES, "disturbance", "tiebreak_scale")))
+
+TIEBREAK_SCALE = 5  # typical operations; a job that is this late has half of its greatest `lateness_tiebreak`
+LATENESS_TIEBREAK = 0.5  # of a late job's weight: the most that being nearly on time counts for
+MAKESPAN_TIEBREAK = 1e-3  # of a tick of the makespan, against a cost in the same unit
 
 # Scores are sums of changes, so their last digits are noise.
 RELATIVE_NOISE, ABSOLUTE_NOISE = 1e-11, 1e-4
+
+
+def new_goal(instance: Instance, objective: Objective, typical_work: float) -> Array:
+    """The largest weight becomes 1."""
+    goal = np.zeros(1, GOAL)
+    for name, weight in objective_weights(objective).items():
+        ticks = instance.clock.ticks_per_unit if METRICS[name].counts_jobs else 1
+        goal[name] = float(weight / largest_weight(objective)) * ticks
+    goal["focus"], goal["tiebreak_scale"] = OBJECTIVE, TIEBREAK_SCALE * typical_work
+    return goal
+
+
+@helper
+def aims_at_lateness(goal: Row) -> bool:
+    return goal.weighted_tardiness + goal.late_jobs > 0
+
+
+@helper
+def cost_of_jobs(goal: Row, tardiness: float, late: float, flow: float) -> float:
+    return goal.weighted_tardiness * tardiness + goal.late_jobs * late + goal.flow_time * flow
+
+
+@helper
+def tiebreak_rise(new: Row, old: Row, goal: Row) -> float:
+    """What leads a search across plans of equal cost: late jobs that are less late, and a shorter makespan."""
+    per_tick = goal.weighted_tardiness + goal.flow_time + goal.changeover_time
+    of_lateness = LATENESS_TIEBREAK * goal.late_jobs * (new.lateness_tiebreak - old.lateness_tiebreak)
+    return of_lateness + MAKESPAN_TIEBREAK * per_tick * (new.makespan - old.makespan)
 
 
 @helper
@@ -39,13 +71,8 @@ def charge(score: Row, goal: Row, job: Row, end: int, times: int) -> None:
 @helper
 def value_of(score: Row, goal: Row, criterion: int) -> float:
     if criterion == OBJECTIVE:
-        of_jobs = goal.weighted_tardiness * score.tardiness + goal.late_jobs * score.late + goal.flow_time * score.flow
-        return (
-            of_jobs
-            + goal.makespan * score.makespan
-            + goal.changeover_time * score.setups
-            + goal.disturbance * score.disturbance
-        )
+        cost = cost_of_jobs(goal, score.tardiness, score.late, score.flow) + goal.makespan * score.makespan
+        return cost + goal.changeover_time * score.setups + goal.disturbance * score.disturbance
     if criterion == HARD_VIOLATION:
         return float(score.hard_violation)
     if criterion == DISTURBANCE:

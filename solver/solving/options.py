@@ -13,7 +13,7 @@ from marshmallow import Schema, ValidationError, fields, validate
 from solver.formats.schemas import MAX_INTEGER, Choice, Flag, Number, WholeNumber, load, optional
 from solver.model.fields import JsonObject, present
 from solver.model.instance import Instance
-from solver.model.objectives import OBJECTIVES
+from solver.model.objectives import METRICS, OBJECTIVES
 from solver.search.general.algorithm import FactoryAlgorithm
 from solver.solving.registry import ALGORITHMS, DEFAULT
 
@@ -90,7 +90,7 @@ def with_objective_warning(instance: Instance, options: Options, named: object) 
     """Warns of due dates if the request `named` no objective. The instance is copied, as it may be used again."""
     if named is not None or all(job.due is None for job in instance.jobs):
         return instance
-    advice = 'set objective to "weighted_tardiness" or "late_jobs"'
+    advice = "set objective to " + " or ".join(f'"{name}"' for name, each in METRICS.items() if each.uses_due_dates)
     if not isinstance(ALGORITHMS[options.algorithm], FactoryAlgorithm):
         advice += f', and algorithm to "{DEFAULT}"'
     warning = f"No objective was named, so the aim is the makespan and not the due dates. To aim for them, {advice}."

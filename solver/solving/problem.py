@@ -14,7 +14,10 @@ from solver.model.errors import invalid
 from solver.model.features import features_of, uses_only
 from solver.model.instance import Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
-from solver.model.objectives import objective_value, objective_weights
+from solver.model.objectives import (
+    objective_value,
+    objective_weights,
+)
 from solver.model.timeline import BeyondCalendar
 from solver.model.warm_start import BALANCED, FREE, WarmStart
 from solver.search.general import tuning

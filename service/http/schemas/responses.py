@@ -1,6 +1,7 @@
 """Responses, for the OpenAPI document. Tests hold the routes to them."""
 
 from functools import partial
+from typing import ClassVar
 
 from marshmallow import Schema, fields, validate
 
@@ -8,6 +9,7 @@ from service.http.schemas.common import list_of, nested, nullable, required
 from service.http.schemas.instance import InstanceSchema, IntervalSchema
 from solver.constraints.needs.resources import KINDS
 from solver.formats.schemas import optional
+from solver.model.objectives import METRICS
 from worker.store.record import STATUSES
 
 STOP_REASONS = ("optimal", "time_budget", "target", "stalled", "max_iterations", "completed", "cancelled")
@@ -179,11 +181,8 @@ class MaterialUseSchema(Schema):
 
 
 class MetricsSchema(Schema):
-    makespan = required(fields.Float, "When the last operation ends.")
-    weighted_tardiness = required(fields.Float, "Weight times tardiness, over all jobs.")
-    late_jobs = required(fields.Float, "The weight of the late jobs.")
-    flow_time = required(fields.Float, "Weight times the time from release to end, over all jobs.")
-    changeover_time = required(fields.Float, "Working time spent on changeovers.")
+    class Meta:
+        include: ClassVar = {name: required(fields.Float, metric.summary) for name, metric in METRICS.items()}
 
 
 class ScheduleSchema(Schema):

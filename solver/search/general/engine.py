@@ -5,7 +5,11 @@ import math
 import numpy as np
 
 from solver.decode.scores import MAKESPAN
-from solver.model.objectives import objective_weights
+from solver.model.objectives import (
+    aims_only_at,
+    objective_weights,
+    sums_over_jobs,
+)
 from solver.model.warm_start import BALANCED, FROZEN
 from solver.search.general import tuning
 from solver.search.general.campaigns import offer_campaigns
@@ -33,7 +37,7 @@ def search(run: Run, factory: Factory) -> None:
         fill_gaps(SearchThread(run, factory))
     elif suits_reinsertion(factory):
         evolve_by_reinsertion(run, factory, dispatcher)
-    elif factory.aims_only_at("makespan") and not factory.fixed and crews.suits_crews(factory.instance):
+    elif aims_only_at(factory.objective, "makespan") and not factory.fixed and crews.suits_crews(factory.instance):
         crews.search(run, factory.instance, objective_weights(factory.objective)["makespan"])
     else:
         search_by_prices(run, factory, dispatcher)
@@ -114,7 +118,7 @@ def roll_until(
 
 def share_for_polish(factory: Factory) -> float:
     """Prices serve a sum over the jobs best. The makespan and the changeovers gain more from exact moves."""
-    if factory.sums_over_jobs:
+    if sums_over_jobs(factory.objective):
         return tuning.POLISH_SHARE
     slowness = factory.seconds_per_window_move / tuning.SECONDS_PER_WINDOW_MOVE
     return float(np.interp(factory.arrays.size * slowness, tuning.POLISHED_SIZES, tuning.MAKESPAN_POLISH_SHARES))

@@ -1,6 +1,5 @@
 """A factory being solved: its arrays, its objective, and the way between plans and the kernels' states."""
 
-import math
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
@@ -27,14 +26,14 @@ from solver.decode.plans import (
     with_sharing,
     work_in,
 )
-from solver.decode.scores import BEST, GOAL, OBJECTIVE
+from solver.decode.scores import BEST, new_goal
 from solver.decode.shared import Shared, build_shared, shares_anything
 from solver.decode.state import State, new_state
 from solver.decode.time_buckets import JOB_COST, TimeBuckets
 from solver.jit.compiler import NEVER, Array
 from solver.model.errors import invalid
-from solver.model.instance import COLUMNS, MISSING, WEIGHT_SCALE, Instance, Plan
-from solver.model.objectives import Objective, metrics_of, objective_value, objective_weights
+from solver.model.instance import COLUMNS, MISSING, Instance, Plan
+from solver.model.objectives import Objective, largest_weight, metrics_of, objective_value
 from solver.model.timeline import MAX_SPAN_YEARS, WEEK, BeyondCalendar
 from solver.model.warm_start import FREE
 from solver.search.general import tuning
@@ -50,7 +49,6 @@ MOST_ROOM = 1_000_000  # holdings, unless the shop is so large that it needs mor
 TOO_MANY_HOLDINGS = "no plan was found in which people and tools are held fewer than {:,} times; check the durations"
 DISTURBANCE_DIGITS = 6  # the rest is noise from adding up changes
 LATE_JOB_DELAYS = 20  # one late job counts for as much as this many delays by a typical operation
-TIEBREAK_SCALE = 5  # typical operations; a job that is this late leans half as much as it can
 
 # A search of the whole shop has no future to price. It passes this, so that one kernel serves windows and the whole.
 _NO_ROWS, _NO_TIMES = np.zeros((0, 0), np.float32), np.zeros(0)
@@ -71,16 +69,11 @@ class Factory:
         self.horizon = instance.now + FIRST_HORIZON if self.has_shifts else NEVER
         self._build()
         self.typical_work = max(1.0, float(self.arrays.operations["fastest"][: self.arrays.size].mean()))
-        self.goal, given = np.zeros(1, GOAL), objective_weights(objective)
-        for name, weight in given.items():
-            self.goal[name] = float(weight / max(given.values()))
-        self.goal["late_jobs"] *= instance.clock.ticks_per_unit
-        self.goal["focus"] = OBJECTIVE
+        self.goal = new_goal(instance, objective, self.typical_work)
         self.baselines, self.favoured = np.zeros(0, BASELINE), np.zeros(0, np.int64)
         self.stability = FREE
         self.latest_starts = np.zeros(0, np.int64)  # under `balanced`: up to when the earlier plan still holds
         self.hour_values: dict[int, float] = {}  # by machine and then by resource, once there are prices
-        self.goal["tiebreak_scale"] = TIEBREAK_SCALE * self.typical_work
 
     def _build(self) -> None:
         self.arrays = build_arrays(self.instance, self.locked, self.passed_on, self.horizon)
@@ -133,13 +126,6 @@ class Factory:
         is_staffed = before[self.shared.modes["stop_need"]] > before[self.shared.modes["first_need"]]
         changes = self.arrays.changeovers.machines["has_changeovers"][self.arrays.options["machine"]]
         return 1 + tuning.STAFFED_CHANGEOVER * (is_staffed & changes).sum() / max(1, changes.sum())
-
-    @property
-    def sums_over_jobs(self) -> bool:
-        return any(self.goal[0][name] for name in ("weighted_tardiness", "late_jobs", "flow_time"))
-
-    def aims_only_at(self, name: str) -> bool:
-        return [each for each, weight in objective_weights(self.objective).items() if weight] == [name]
 
     def lock(self, state: State, operations: Array) -> None:
         """Where they are in the state's solution, which must be its best."""
@@ -306,7 +292,7 @@ class Factory:
             round(float(state.scores[BEST]["disturbance"]), DISTURBANCE_DIGITS),
             self.baselines["unit"] != NEW,
         )
-        price = Fraction(self.goal[0]["disturbance"] * disturbance) * max(objective_weights(self.objective).values())
+        price = Fraction(self.goal[0]["disturbance"] * disturbance) * largest_weight(self.objective)
         return (
             cost + price,
             disturbance,
@@ -331,20 +317,3 @@ class Factory:
         machine = self.arrays.units["machine"][state.nodes["unit"][:size]]
         total = np.bincount(machine, state.times["setup"][:size], count)
         return np.maximum(total, 0) / np.maximum(1, np.bincount(machine, minlength=count))
-
-    @cached_property
-    def cost_step(self) -> Fraction:
-        """A step that divides the cost of some best plan, so that a bound may be rounded up to it."""
-        jobs, weights, grain = self.instance.jobs, objective_weights(self.objective), self.empty_shop.grain
-        weight = Fraction(math.gcd(*(job.weight for job in jobs)), WEIGHT_SCALE)
-        tick = math.gcd(grain, *(job.due for job in jobs if job.due is not None))
-        steps = {
-            "makespan": Fraction(grain),
-            "weighted_tardiness": weight * tick,
-            "late_jobs": weight * self.instance.clock.ticks_per_unit,
-            "flow_time": weight * grain,
-            "changeover_time": Fraction(grain),
-        }
-        terms = [weights[name] * step for name, step in steps.items()]
-        denominator = math.lcm(*(term.denominator for term in terms))
-        return Fraction(math.gcd(*(int(term * denominator) for term in terms)), denominator)

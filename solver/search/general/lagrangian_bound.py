@@ -7,7 +7,13 @@ import numpy as np
 
 from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
-from solver.model.objectives import objective_value, objective_weights
+from solver.model.objectives import (
+    METRICS,
+    largest_weight,
+    objective_step,
+    objective_value,
+    sums_over_jobs,
+)
 from solver.search.general import tuning
 from solver.search.general.factory import Factory
 from solver.search.general.job_costs import job_costs_for
@@ -24,7 +30,7 @@ LEAST_INSTANTS = 50  # with fewer, rounding to them would lose all that the pric
 
 def prove_bound(run: Run, factory: Factory, generator: np.random.Generator) -> None:
     arrays = factory.arrays
-    if not factory.sums_over_jobs:
+    if not sums_over_jobs(factory.objective):
         return
     # A repeatable run has no clock, so the time that its moves would take stands in for it.
     seconds = run.affordable(tuning.SECONDS_PER_WINDOW_MOVE) * tuning.SECONDS_PER_WINDOW_MOVE / run.threads
@@ -66,9 +72,9 @@ def bound_at(run: Run, factory: Factory, buckets: TimeBuckets, rates: Array, cou
     added_up = costs.sum() + all_units + arrays.size * instants.paid[:, -1].max()
     proved = Fraction(costs.sum() - all_units - ROUNDING_GUARD * added_up)
     # The jobs' costs leave out the flow time in an empty shop, the makespan and the changeovers.
-    rest = {**empty_shop.bounds, "weighted_tardiness": Fraction(), "late_jobs": Fraction()}
-    scale = max(objective_weights(factory.objective).values())
-    bound, step = objective_value(factory.objective, rest) + scale * proved, factory.cost_step
+    rest = {name: Fraction() if METRICS[name].uses_due_dates else least for name, least in empty_shop.bounds.items()}
+    bound = objective_value(factory.objective, rest) + largest_weight(factory.objective) * proved
+    step = objective_step(factory.objective, factory.instance, empty_shop.grain)
     return math.ceil(bound / step) * step if step else Fraction(math.floor(bound))
 
 

@@ -8,7 +8,9 @@ import numpy as np
 from solver.jit.compiler import Array
 from solver.jit.random import random_state
 from solver.jit.records import set_ranges
-from solver.model.objectives import objective_weights
+from solver.model.objectives import (
+    largest_weight,
+)
 from solver.model.resources import AMOUNT_SCALE
 from solver.search.general import tuning
 from solver.search.general.factory import NO_COST_TO_GO, Factory
@@ -192,7 +194,7 @@ class GuidingPrices(Prices):
             price * max(crew.capacity for crew in each.crews) / AMOUNT_SCALE
             for price, each in zip(prices.tolist(), resources, strict=True)
         ]
-        scale = float(max(objective_weights(self.factory.objective).values()))
+        scale = float(largest_weight(self.factory.objective))
         return {number: scale * value for number, value in enumerate(values)}
 
     def reprice(self) -> None:

@@ -9,6 +9,7 @@ from solver.decode.scores import BEST, CHANGEOVERS, DISTURBANCE, FLOW, MAKESPAN,
 from solver.decode.state import State
 from solver.jit.compiler import NEVER
 from solver.model.instance import Plan
+from solver.model.objectives import aims_of
 from solver.search.general import tuning
 from solver.search.general.factory import Factory
 from solver.search.general.kernels import stability
@@ -57,7 +58,7 @@ def _restore_starts(factory: Factory, state: State) -> None:
     arrays, goal, plan, cost = factory.arrays, factory.goal[0], factory.best_plan(state), factory.cost(state)[0]
     ends = plan.end[arrays.jobs["last"]]
     latest_ends = np.full(len(ends), plan.end.max() if goal["makespan"] else factory.horizon - 1)
-    if goal["weighted_tardiness"] or goal["late_jobs"]:
+    if any(metric.uses_due_dates for metric in aims_of(factory.objective).values()):
         latest_ends = np.minimum(latest_ends, np.maximum(ends, arrays.jobs["due"]))
     stability.wait_for_old_starts(arrays, state, ends if goal["flow_time"] else latest_ends)
     solution.extend(arrays, state, 0, state.order.copy(), state.nodes["unit"].copy(), plan.modes)

@@ -15,6 +15,7 @@ from solver.decode.scores import (
     OBJECTIVE,
     compare,
     criteria_in_play,
+    tiebreak_rise,
     value_of,
 )
 from solver.decode.solution import save_best, score_afresh
@@ -28,8 +29,6 @@ from solver.search.general.kernels.sorting import QUARTERS, sort_window
 EFFORT_PER_SLICE = 300_000  # operations retimed, which takes about 10 ms
 MOVES_PER_SORT = 4  # for each operation in the window; sorting then takes about a twentieth of the time
 STEERING = 0.02  # how fast the temperature follows the acceptance
-LATENESS_TIEBREAK = 0.5  # of a late job's weight: the most that being nearly on time counts for
-TIE_WEIGHT = 1e-3  # of the makespan, against a cost in the same unit
 
 # For its next `steered` moves, the temperature steers itself so that the share `acceptance` of worsening moves is
 # taken, whatever the scale of the costs. `steered_to` is where that left it. After that, each move cools it.
@@ -101,12 +100,7 @@ def rise_of(state: State) -> float:
     if standing:
         return np.inf if standing > 0 else -np.inf
     rise = value_of(new, goal, goal.focus) - value_of(old, goal, goal.focus)
-    if goal.focus == OBJECTIVE:
-        per_tick = goal.weighted_tardiness + goal.flow_time + goal.changeover_time
-        rise += LATENESS_TIEBREAK * goal.late_jobs * (
-            new.lateness_tiebreak - old.lateness_tiebreak
-        ) + TIE_WEIGHT * per_tick * (new.makespan - old.makespan)
-    return rise
+    return rise + tiebreak_rise(new, old, goal) if goal.focus == OBJECTIVE else rise
 
 
 @helper

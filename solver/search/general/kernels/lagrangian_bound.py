@@ -13,6 +13,7 @@ import numpy as np
 
 from solver.constraints.precedence.place import next_may_start
 from solver.decode.arrays import FactoryArrays
+from solver.decode.scores import cost_of_jobs
 from solver.jit.compiler import Array, Row, helper, kernel, unsigned
 from solver.jit.records import record
 
@@ -31,7 +32,7 @@ class Instants(NamedTuple):
 
 @kernel
 def cheapest_costs(
-    arrays: FactoryArrays, instants: Instants, weights: Row, jobs: Array, routings: Array, costs: Array
+    arrays: FactoryArrays, instants: Instants, goal: Row, jobs: Array, routings: Array, costs: Array
 ) -> None:
     """Fills in the `costs` of these `jobs`. Flow time counts only from a job's soonest end."""
     times, count = instants.times, len(instants.times)
@@ -42,8 +43,7 @@ def cheapest_costs(
         for instant in range(first_instant, count):
             end = soonest if first > job.last else max(times[instant], soonest)
             delay = max(0, end - job.due)
-            lateness = weights.weighted_tardiness * delay + weights.late_jobs * (delay > 0)
-            later[instant] = job.weight * (lateness + weights.flow_time * (end - soonest))
+            later[instant] = job.weight * cost_of_jobs(goal, float(delay), float(delay > 0), float(end - soonest))
         for operation in range(job.last, first - 1, -1):
             if operation < job.last and arrays.precedence.operations[operation].lag:
                 _apply_lag(arrays, times, later, operation, first_instant)

@@ -6,7 +6,16 @@ from solver.decode.arrays import FactoryArrays
 from solver.decode.cost_to_go import CostToGo
 from solver.decode.delta_evaluation import Move, begin_move, carry_jobs
 from solver.decode.insertion import MAX_RUN, distance, is_open, last_before, middle, put
-from solver.decode.scores import CHANGEOVERS, CURRENT, DISTURBANCE, FLOW, MAKESPAN, OBJECTIVE, TARDINESS
+from solver.decode.scores import (
+    CHANGEOVERS,
+    CURRENT,
+    DISTURBANCE,
+    FLOW,
+    MAKESPAN,
+    OBJECTIVE,
+    TARDINESS,
+    aims_at_lateness,
+)
 from solver.decode.state import LEFT_OUT, State, option_on, position_of
 from solver.jit.compiler import Array, Row, helper, signed, unsigned
 from solver.jit.random import below, uniform
@@ -96,9 +105,9 @@ def _culprit(arrays: FactoryArrays, state: State, path: Array, path_state: Row) 
             operation = operation if state.times[operation].disturbance else below(random, arrays.size)
         before = state.nodes[operation].previous
         return before if before < arrays.size and below(random, 2) else operation
-    of_jobs = goal.makespan + goal.weighted_tardiness + goal.late_jobs + goal.flow_time
+    aims_at_ends = goal.makespan + goal.flow_time > 0 or aims_at_lateness(goal)
     aims_at_changeovers = goal.focus == CHANGEOVERS or (goal.focus == OBJECTIVE and goal.changeover_time > 0)
-    if aims_at_changeovers and below(random, 2 if goal.focus == OBJECTIVE and of_jobs else 8):
+    if aims_at_changeovers and below(random, 2 if goal.focus == OBJECTIVE and aims_at_ends else 8):
         for _ in range(TARGET_DRAWS):
             operation = operation if state.times[operation].setup > 0 else below(random, arrays.size)
         before = state.nodes[operation].previous
@@ -133,7 +142,7 @@ def _costly_job(jobs: Array, state: State) -> int:
     job, rival = below(random, count), below(random, count)
     job = rival if jobs[rival].weight > jobs[job].weight else job
     is_objective = goal.focus == OBJECTIVE
-    by_lateness = goal.focus == TARDINESS or (is_objective and goal.weighted_tardiness + goal.late_jobs > 0)
+    by_lateness = goal.focus == TARDINESS or (is_objective and aims_at_lateness(goal))
     by_flow = goal.focus == FLOW or (is_objective and goal.flow_time > 0)
     if goal.focus != MAKESPAN and not (is_objective and goal.makespan > 0 and below(random, 2)):
         if by_flow and (not by_lateness or below(random, 2)):

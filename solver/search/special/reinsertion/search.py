@@ -1,6 +1,7 @@
 """The makespan with alternative machines and no calendars or locks: a population over a tabu search that reinserts."""
 
 from solver.model.features import uses_only
+from solver.model.objectives import aims_only_at
 from solver.search.general import tuning
 from solver.search.general.evolution import breed, new_population
 from solver.search.general.factory import Factory
@@ -17,7 +18,11 @@ SUPPORTED_FEATURES = frozenset(
 
 def suits_reinsertion(factory: Factory) -> bool:
     is_supported = uses_only(factory.instance, SUPPORTED_FEATURES) and not factory.fixed
-    return is_supported and factory.aims_only_at("makespan") and factory.arrays.size <= tuning.MAX_REINSERTION_SIZE
+    return (
+        is_supported
+        and aims_only_at(factory.objective, "makespan")
+        and factory.arrays.size <= tuning.MAX_REINSERTION_SIZE
+    )
 
 
 def evolve_by_reinsertion(run: Run, factory: Factory, dispatcher: Dispatcher) -> None:

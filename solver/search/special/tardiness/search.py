@@ -4,6 +4,7 @@ import numpy as np
 
 from solver.jit.compiler import Array
 from solver.model.features import uses_only
+from solver.model.objectives import aims_only_at
 from solver.search.general import tuning
 from solver.search.general.factory import Factory
 from solver.search.general.search_thread import COOLING_STEPS, SearchThread
@@ -20,7 +21,7 @@ def share_for_deadlines(factory: Factory) -> float:
     """Of the budget. It is 0 unless the shop is one that the plain job shop's tabu search can hold."""
     arrays = factory.arrays
     is_supported = uses_only(factory.instance, SUPPORTED_FEATURES) and not factory.fixed
-    is_a_sum = factory.aims_only_at("weighted_tardiness") or factory.aims_only_at("flow_time")
+    is_a_sum = aims_only_at(factory.objective, "weighted_tardiness") or aims_only_at(factory.objective, "flow_time")
     if not (is_supported and is_a_sum) or not tuning.MIN_DEADLINE_SIZE <= arrays.size <= tuning.MAX_DEADLINE_SIZE:
         return 0
     return float(np.interp(len(arrays.jobs) / len(arrays.units), tuning.JOBS_PER_MACHINE, tuning.DEADLINE_SHARES))
