@@ -161,7 +161,8 @@ class _Attempt:
         if claim.schedule_version:
             plan = read_schedule(instance, self.read("schedule")).plan
             self.earlier_progress = self.read("progress")["points"]
-        earlier = Earlier(plan, claim.elapsed_s or 0, claim.iterations or 0, claim.figures.get("lower_bound", 0))
+        bound, search = claim.figures.get("lower_bound", 0), claim.figures.get("search")
+        earlier = Earlier(plan, claim.elapsed_s or 0, claim.iterations or 0, bound, search)
         return Solve(instance, options, warm_start and read_warm_start(instance, warm_start), self.started, earlier)
 
     def read(self, part: str) -> Any:
@@ -185,7 +186,7 @@ class _Attempt:
             if solve.run.has_solution and best is not self.reported and now >= due and solve.run.remaining > cost:
                 # A factory's search begins with much Python, which would make its first schedule wait for the GIL.
                 hurries = self.reported is None and features_of(solve.problem.instance)
-                hour_values = dict(solve.problem.hour_values)
+                hour_values = solve.run.hour_values
                 with solve.run.paused() if hurries else contextlib.nullcontext():
                     snapshot = self.snapshot(solve, best)
                 findings = self.findings(solve, best)  # the solver's work, so the watchdog must not excuse it
@@ -197,7 +198,7 @@ class _Attempt:
 
     def outcome(self, solve: Solve, lease: Lease) -> tuple[str, dict[str, Any], Snapshot | None]:
         best, reason = solve.run.best, solve.run.stop_reason
-        is_reported = best is self.reported and solve.problem.hour_values == self.reported_hour_values
+        is_reported = best is self.reported and solve.run.hour_values == self.reported_hour_values
         snapshot = None if is_reported else self.snapshot(solve, best)
         fields = self.findings(solve, best)
         if reason != "cancelled":

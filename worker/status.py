@@ -28,6 +28,7 @@ def status_of(record: Record) -> dict[str, Any]:
             key: record.figures.get(key) for key in ("makespan", "objective_value", "lower_bound", "gap", *DISTURBANCES)
         },
         "optimal": record.figures.get("optimal", False),
+        "search": record.figures.get("search"),
         "stop_reason": record.stop_reason,
         "warnings": record.warnings,
         "error": record.error,

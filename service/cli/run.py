@@ -126,13 +126,13 @@ def solve_here(submitted: Submission) -> Outcome:
         raise click.ClickException("only a service calls a callback_url; add --url")
     show_columns(submitted.columns)
     options = submitted.options
-    kernels = kernel_set(options.algorithm, submitted.instance)
+    kernels = kernel_set(options, submitted.instance)
     prepare(kernels, lambda: click.echo(f"Compiling {options.algorithm}. This happens once.", err=True))
     solve = Solve(submitted.instance, options, submitted.problem.warm)
     with _on_interrupt(solve.cancel), _progress_bar(options.time_budget_s) as show:
         while not solve.wait(0.1):
             best = solve.run.best
-            show(solve.run.elapsed, solve.problem.number(best.cost) if solve.run.has_solution else None)
+            show(solve.run.elapsed, solve.problem.number(best.value) if solve.run.has_solution else None)
         result = solve.result()
     return vars(result), result.schedule, submitted.instance.source
 

@@ -63,7 +63,7 @@ class Intake:
             fields = {
                 **vars(origin),
                 "options": submitted.options.as_json(),
-                "kernels": kernel_set(submitted.options.algorithm, submitted.instance),
+                "kernels": kernel_set(submitted.options, submitted.instance),
                 "table": submitted.instance.table or None,
                 "warnings": submitted.problem.warnings,
                 "reference": submitted.reference,

@@ -23,17 +23,16 @@ CHOSEN = record("turn mode preferred_people not_before")
 
 class Sharing(NamedTuple):
     shared: Shared
-    horizon: int  # up to which it knows the people's shifts
     turns: Array
     counts: Array
     best: Array  # by operation: what the state's best solution has beyond its placements
     best_bookings: Array
 
 
-def new_sharing(shared: Shared, horizon: int) -> Sharing:
+def new_sharing(shared: Shared) -> Sharing:
     size, counts = len(shared.competes), np.zeros(4, COUNTS)  # padded to a cache line
     best_bookings = np.zeros_like(shared.staffing.profiles.bookings)
-    return Sharing(untouched_copy(shared), horizon, np.zeros(size, TURN), counts, np.zeros(size, CHOSEN), best_bookings)
+    return Sharing(untouched_copy(shared), np.zeros(size, TURN), counts, np.zeros(size, CHOSEN), best_bookings)
 
 
 @helper

@@ -7,11 +7,13 @@ of the operations that it retimes.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from solver.constraints.calendars.place import worked_by
 from solver.constraints.precedence.place import next_may_start
 from solver.decode.arrays import FactoryArrays
 from solver.decode.state import LEFT_OUT
-from solver.decode.time_buckets import TimeBuckets, advance, cost_of_end, point_of, value_at
+from solver.decode.time_buckets import JOB_COST, TimeBuckets, advance, cost_of_end, point_of, value_at
 from solver.jit.compiler import NEVER, Array, helper, unsigned
 from solver.jit.records import record
 
@@ -29,6 +31,12 @@ class CostToGo(NamedTuple):
     edges: Array  # by machine
     steps: Array  # by operation
     rows: Array  # for each operation of the window, the rest of its job's cost by the point at which it ends
+
+
+# A search of the whole shop has no future to price. It passes this, so that one kernel serves windows and the whole.
+_NO_ROWS, _NO_TIMES = np.zeros((0, 0), np.float32), np.zeros(0)
+_NO_BUCKETS = TimeBuckets(0, 0, 0.0, _NO_TIMES, _NO_TIMES, _NO_ROWS)
+NO_COST_TO_GO = CostToGo(_NO_BUCKETS, np.zeros(0, JOB_COST), _NO_ROWS, np.zeros(0, EDGE), np.zeros(0, STEP), _NO_ROWS)
 
 
 @helper

@@ -1,23 +1,71 @@
-"""The population of `auto`. Its members keep a distance that shrinks to nothing as the budget runs out, as
-Constantino and Segura propose."""
+"""A memetic search: a population of local optima, from which each thread breeds and improves one child at a time."""
 
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from solver.jit.compiler import Array
-from solver.search.run import Cost, Rank, Run, Solution
+from solver.search.run import Run, Solution
+from solver.search.score import Score
+
+Child = TypeVar("Child")  # a solution before it is improved
 
 
 class Member(NamedTuple):
-    cost: Cost | Rank
+    score: Score
     solution: Solution
     traits: Array  # what distances are measured on
 
 
+class Breeder(ABC, Generic[Child]):
+    """One thread's operators and workspaces."""
+
+    generator: np.random.Generator
+
+    @abstractmethod
+    def found(self) -> Child:
+        """A solution without parents."""
+
+    @abstractmethod
+    def cross(self, one: Member, other: Member) -> Child: ...
+
+    @abstractmethod
+    def improve(self, child: Child) -> Member:
+        """A local search, which offers the run what it finds."""
+
+    def between_children(self) -> None:
+        """A turn for other work, such as a proof."""
+
+
+def evolve(run: Run, population: "Population", new_breeder: Callable[[int], Breeder[Child]]) -> None:
+    def breed(thread: int) -> None:
+        breeder = new_breeder(thread)
+        while run.going or not run.has_solution:
+            parents = population.parents(breeder.generator)
+            child = breeder.cross(*parents) if parents else breeder.found()
+            population.admit(breeder.improve(child))
+            breeder.between_children()
+
+    run.on_every_thread(breed)
+
+
+def sequence_traits(choices: Array, in_turn: Array) -> Array:
+    """Each operation's choice of machine, and the one before it when all are listed `in_turn`, machine by machine."""
+    previous = np.empty_like(in_turn)
+    previous[in_turn] = np.roll(in_turn, 1)
+    return np.concatenate((choices, previous))
+
+
+def hamming_distance(traits: Array, others: Array) -> Array:
+    return (others != traits).sum(axis=-1)
+
+
 class Population:
+    """Its members keep a distance that shrinks to nothing as the budget runs out (Constantino and Segura, 2022)."""
+
     def __init__(self, size: int, distance: Callable[[Array, Array], Array], least_share: float, run: Run) -> None:
         """At first, members keep `least_share` of the distance that unrelated ones have."""
         self.size, self.distance, self.run = size, distance, run
@@ -47,7 +95,7 @@ class Population:
                 return
             too_close = distances.min() <= self.least_share * self.first_spread * max(0, 1 - self.run.share_used)
             candidates = divmod(int(distances.argmin()), place + 1) if too_close else range(place + 1)
-            leaving = max(candidates, key=lambda at: (members[at].cost, -at))
+            leaving = max(candidates, key=lambda at: (members[at].score, -at))
             members[leaving] = child
             members.pop()
             distances[leaving], distances[:, leaving] = distances[place], distances[place]

@@ -7,24 +7,18 @@ import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from solver.jit.compiler import NEVER
+from solver.search.score import WORST, Cost, Score
 
 MAX_PROGRESS_POINTS = 500
 TIE_BREAKING_SHARE = 0.1  # of the budget: once the cost is proved optimal, how long to seek a shorter makespan
 
-# A whole number, or an exact fraction where the objective has weights. The only floats are the infinities that
-# stand for "no solution yet" and "no bound yet".
-Cost = int | Fraction | float
 Point = TypeVar("Point")
 Solution = Any  # an order for a plain job shop and a `Plan` for a factory; the run only keeps it
-
-
-Rank = tuple[Cost, ...]  # the lower the better; the cost and the makespan, unless a search says otherwise
 
 
 @dataclass(frozen=True)
@@ -38,11 +32,11 @@ class Limits:
 
 
 class Incumbent(NamedTuple):
-    cost: Cost
-    makespan: int
     solution: Solution
+    score: Score
+    value: Cost  # of the objective
+    makespan: int
     found_at: float
-    rank: Rank
 
 
 class Run:
@@ -50,12 +44,15 @@ class Run:
 
     def __init__(self, limits: Limits, seed: int, threads: int, started: float, iterations: int = 0) -> None:
         self.limits, self.seed, self.threads = limits, seed, threads
-        self.best = Incumbent(np.inf, NEVER, np.empty(0), 0, (np.inf, np.inf))
+        self.best = Incumbent(np.empty(0), WORST, np.inf, NEVER, 0)
         self.lower_bound: Cost = -np.inf
         self.makespan_bound = NEVER  # where the makespan only breaks ties, the shortest that it could be
+        self.search: str | None = None  # the name of the search that is under way
+        # By machine and then by resource: the ticks of the objective that one more working tick would gain.
+        self.hour_values: dict[int, float] = {}
         self.iterations = iterations
         self.stop_reason: str | None = None
-        self.progress: list[tuple[float, Cost, int]] = []  # seconds elapsed, cost, makespan
+        self.progress: list[tuple[float, Cost, int]] = []  # seconds elapsed, value, makespan
         self.halt = np.zeros(1, np.int64)  # kernels with long steps poll this
         self.stopped = threading.Event()
         self._started = started
@@ -85,6 +82,11 @@ class Run:
         return self.best.makespan < NEVER
 
     @property
+    def is_proved(self) -> bool:
+        """Whether no solution has a lower value than the best."""
+        return not self.best.score.hard and self.best.value <= self.lower_bound
+
+    @property
     def repeatable(self) -> bool:
         """Whether the caller may expect the same result again, so that no decision may look at the clock."""
         return self.threads == 1 and self.limits.max_iterations is not None and not self.is_timed
@@ -110,23 +112,22 @@ class Run:
             if self._epilogue and reason == "cancelled":
                 self._epilogue.stop(reason)
 
-    def offer(self, solution: Solution, makespan: int, cost: Cost | None = None, rank: Rank | None = None) -> None:
-        """Keeps a copy of `solution` if it is the best so far. The cost is the makespan unless given."""
+    def offer(self, solution: Solution, makespan: int, value: Cost | None = None, score: Score | None = None) -> None:
+        """Keeps a copy of `solution` if it is the best so far. Unless more is given, only its makespan counts."""
         makespan = int(makespan)
-        cost = makespan if cost is None else cost
+        value = makespan if value is None else value
         with self._lock:
-            if (rank := rank or (cost, makespan)) < self.best.rank:
-                self.replace_best(solution, makespan, cost, rank)
+            if (score := score or Score(0, value, (makespan,))) < self.best.score:
+                self.replace_best(solution, makespan, value, score)
                 self._stop_if_good_enough()
 
-    def replace_best(self, solution: Solution, makespan: int, cost: Cost, rank: Rank) -> None:
+    def replace_best(self, solution: Solution, makespan: int, value: Cost, score: Score) -> None:
         with self._lock:
-            is_news = (cost, makespan) != (self.best.cost, self.best.makespan)
-            self.best = Incumbent(
-                cost, makespan, copy.copy(solution), self.elapsed if is_news else self.best.found_at, rank
-            )
+            is_news = (value, makespan) != (self.best.value, self.best.makespan)
+            found_at = self.elapsed if is_news else self.best.found_at
+            self.best = Incumbent(copy.copy(solution), score, value, makespan, found_at)
             if is_news:
-                self.progress = thinned([*self.progress, (self.best.found_at, cost, makespan)])
+                self.progress = thinned([*self.progress, (found_at, value, makespan)])
 
     def reserve(self, share: float) -> None:
         """Keeps this share of the time back from the search, for an epilogue."""
@@ -159,6 +160,10 @@ class Run:
             self._promised -= granted - made
             self.iterations += made
         return made
+
+    def count(self, iterations: int) -> None:
+        """For work that is done in one piece, and stands for so many iterations."""
+        self.spend(lambda granted: granted, iterations)
 
     def generator(self) -> np.random.Generator:
         """A new stream of random numbers, fixed by the seed. A resumed solve does not retrace its steps."""
@@ -194,7 +199,7 @@ class Run:
         while self.stop_reason is None:
             idle = self.elapsed - self.best.found_at if self.has_solution else 0
             patience = (self.limits.stall_s or np.inf) - idle
-            is_proved = self.best.cost <= self.lower_bound and not self.repeatable
+            is_proved = self.is_proved and not self.repeatable
             if is_proved and (self.remaining <= 0 or idle > TIE_BREAKING_SHARE * self.limits.time_budget_s):
                 self.stop("optimal")
             elif self.remaining <= 0:
@@ -205,9 +210,9 @@ class Run:
                 self.stopped.wait(min(self.remaining, patience, 0.05))
 
     def _stop_if_good_enough(self) -> None:
-        if self.best.cost <= self.lower_bound and self.best.makespan <= self.makespan_bound:
+        if self.is_proved and self.best.makespan <= self.makespan_bound:
             self.stop("optimal")
-        elif self.limits.target is not None and self.has_solution and self.best.cost <= self.limits.target:
+        elif self.limits.target is not None and not self.best.score.hard and self.best.value <= self.limits.target:
             self.stop("target")
 
 

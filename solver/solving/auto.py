@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from solver.search.general import engine
+from solver.search import strategies
 from solver.search.general.algorithm import FactoryAlgorithm
-from solver.search.special.classic import auto as plain
+from solver.search.special.classic import memetic
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ ALGORITHM = FactoryAlgorithm(
     "the job shop scheduling problem; Luh and Hoitomt (1993), Scheduling of manufacturing systems using the "
     "Lagrangian relaxation technique",
     parameters=Parameters,
-    search=lambda run, shop, parameters: plain.search(run, shop),
-    warm_up=plain.warm_up,
-    search_factory=lambda run, factory, parameters: engine.search(run, factory),
+    search=lambda run, shop, parameters: strategies.search_job_shop(run, shop),
+    warm_up=memetic.warm_up,
+    search_factory=lambda run, factory, parameters: strategies.search_factory(run, factory),
 )

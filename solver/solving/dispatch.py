@@ -1,12 +1,15 @@
 """Priority rules: one pass over the shop, no search."""
 
+import functools
 from dataclasses import dataclass
 from typing import Literal
 
+from solver.jit.compiler import Array
 from solver.search.general.algorithm import FactoryAlgorithm
 from solver.search.general.factory import Factory
 from solver.search.general.rules import Dispatcher
 from solver.search.general.search_thread import SearchThread
+from solver.search.general.working_solution import fitted
 from solver.search.parameters import parameter
 from solver.search.run import Run
 from solver.search.special.classic import dispatch as plain
@@ -31,15 +34,20 @@ class Parameters:
     )
 
 
-def search_factory(run: Run, factory: Factory, parameters: Parameters) -> None:
-    dispatcher, own = Dispatcher(factory), SearchThread(run, factory)
+def search_factory(run: Run, factory: Factory, parameters: Parameters) -> Factory:
+    dispatcher = Dispatcher(factory)
+
+    def follow(priority: Array | None, factory: Factory) -> SearchThread:
+        return dispatcher.by_priority(SearchThread(run, factory), priority)
+
     for rule, priority in dispatcher.named_rules().items():
         if parameters.rule in (rule, "best"):
-            dispatcher.by_priority(own, priority, is_alone=True)
-            run.spend(lambda granted: granted, 1)
-            factory.offer(run, own.state)
+            factory, own = fitted(factory, functools.partial(follow, priority))
+            run.count(1)
+            own.offer(run)
             if not run.going:
-                return
+                break
+    return factory
 
 
 ALGORITHM = FactoryAlgorithm(

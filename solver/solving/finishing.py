@@ -16,8 +16,8 @@ class InfeasibleSchedule(RuntimeError):
     """The search has a bug. Its schedule is never shown."""
 
 
-def finished_schedule(problem: Problem, found: Plan, *, late_starts: bool) -> Schedule:
-    """All of it but `final`, once the checker has passed it."""
+def finished_schedule(problem: Problem, found: Plan, hour_values: dict[int, float], *, late_starts: bool) -> Schedule:
+    """All of it but `final`, once the checker has passed it. `hour_values` are the run's."""
     instance, warm, frozen = problem.instance, problem.warm, _frozen(problem.warm)
     plan = _checked(problem, found)
     if late_starts:
@@ -26,7 +26,7 @@ def finished_schedule(problem: Problem, found: Plan, *, late_starts: bool) -> Sc
     latest = instance.clock.numbers(latest_starts(instance, plan, frozen))
     for entry, latest_start in zip(schedule["operations"], latest, strict=True):
         entry["latest_start"] = latest_start
-    if hour_values := dict(problem.hour_values):  # a copy, since the search may still be running
+    if hour_values:
         for number, machine in enumerate(schedule["machines"]):
             machine["gain_per_hour"] = gain_per_hour(instance.clock, hour_values.get(number, 0))
         if max(hour_values) >= len(instance.machines):

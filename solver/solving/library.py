@@ -158,7 +158,7 @@ def machine_load(result: SavedSolve, *, bucket: str = "day") -> JsonObject:
 
 def _search(instance: Instance, options: Options, warm: WarmStart | None) -> Result:
     build_problem(instance, options, warm).refuse_if_unsupported()
-    prepare(kernel_set(options.algorithm, instance))
+    prepare(kernel_set(options, instance))
     running = Solve(instance, options, warm)
     try:
         return running.result()

@@ -20,20 +20,20 @@ from solver.search.run import warm_up_run
 from solver.search.special.classic.job_shop import JobShop, build_job_shop
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.search.special.classic.kernels.graph import load, new_graph
-from solver.search.special.crews.assignments import may_have_assignments
-from solver.search.special.crews.search import warm_up as warm_up_crews
-from solver.solving.options import read_options
+from solver.search.strategies import STRATEGIES
+from solver.solving.options import Options, read_options
 from solver.solving.problem import build_problem
 from solver.solving.registry import ALGORITHMS, DEFAULT
 
 WARM_UP_MOVES = 5000  # enough to get past the prices to the windows and to what follows them
 SHARED = "+shared"
-CREWS = DEFAULT + "+crews"  # the shared kernels, and those for people and tools without calendars
+# These include the shared kernels.
+SPECIAL = {f"{DEFAULT}+{each.kernels.name}": each.kernels for each in STRATEGIES if each.kernels}
 # In the order in which they are worth having.
 KERNEL_SETS = (
     DEFAULT,
     DEFAULT + SHARED,
-    CREWS,
+    *SPECIAL,
     *(name for name in ALGORITHMS if name != DEFAULT),
     *(name + SHARED for name, each in ALGORITHMS.items() if name != DEFAULT and isinstance(each, FactoryAlgorithm)),
 )
@@ -41,10 +41,13 @@ KERNEL_SETS = (
 _prepared: set[str] = set()
 
 
-def kernel_set(algorithm: str, instance: Instance) -> str:
-    if algorithm == DEFAULT and shares_anything(instance) and may_have_assignments(instance):
-        return CREWS
-    return algorithm + SHARED * shares_anything(instance)
+def kernel_set(options: Options, instance: Instance) -> str:
+    if not shares_anything(instance):
+        return options.algorithm
+    for name, kernels in SPECIAL.items() if options.algorithm == DEFAULT else ():
+        if kernels.may_be_needed(instance, options.objective):
+            return name
+    return options.algorithm + SHARED
 
 
 def is_compiled(name: str) -> bool:
@@ -73,9 +76,9 @@ def _marker(name: str) -> Path:
 
 
 def _warm_up(name: str) -> None:
-    if name == CREWS:
+    if name in SPECIAL:
         _warm_up_shared(DEFAULT)
-        _warm_up_crews()
+        SPECIAL[name].warm_up(_shop_with_one_person())
         return
     if name.endswith(SHARED):
         _warm_up_shared(name.removesuffix(SHARED))
@@ -119,9 +122,9 @@ def _warm_up_shared(name: str) -> None:
         warm = WarmStart(problem.plan(run.best), 0, run.best.makespan // 2, {}, [])
 
 
-def _warm_up_crews() -> None:
+def _shop_with_one_person() -> Instance:
     jobs = [{"operations": [{**step, "needs": [{"resource": "Ada"}]} for step in routing]} for routing in _routings()]
-    warm_up_crews(from_document({"resources": [{"id": "Ada"}], "jobs": jobs}))
+    return from_document({"resources": [{"id": "Ada"}], "jobs": jobs})
 
 
 def _routings() -> list[list[dict[str, int]]]:

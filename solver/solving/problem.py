@@ -1,6 +1,8 @@
 """The bridge between an instance in the user's terms and the integers that the search works on."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -8,51 +10,46 @@ import numpy as np
 from solver.analysis.latest_starts import latest_starts
 from solver.bounds.earliest import earliest_times
 from solver.bounds.empty_shop import EmptyShop, bound_by_empty_shop
-from solver.check.measure import measure
 from solver.jit.compiler import NEVER
 from solver.model.errors import invalid
-from solver.model.features import features_of, uses_only
+from solver.model.features import features_of
 from solver.model.instance import Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
 from solver.model.objectives import (
+    aims_only_at,
+    largest_weight,
     objective_value,
-    objective_weights,
 )
 from solver.model.timeline import BeyondCalendar
-from solver.model.warm_start import BALANCED, FREE, WarmStart
-from solver.search.general import tuning
+from solver.model.warm_start import BALANCED, WarmStart
 from solver.search.general.algorithm import FactoryAlgorithm
-from solver.search.general.factory import Factory
-from solver.search.general.replanning import Replanner
+from solver.search.general.factory import Factory, build_factory
+from solver.search.general.replanning import for_replan, repairs, with_new_work
 from solver.search.general.starting import start_afresh, start_replan
-from solver.search.general.ties import settle_ties
-from solver.search.run import Cost, Incumbent, Rank, Run, Solution
-from solver.search.special.classic import job_shop
+from solver.search.general.ties import MAX_TIE_SIZE, TIE_SHARE, settle_ties
+from solver.search.general.working_solution import loaded
+from solver.search.run import Incumbent, Run
+from solver.search.score import Cost
 from solver.search.special.classic.job_shop import JobShop, build_job_shop
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.search.special.classic.kernels.graph import load, new_graph
+from solver.search.strategies import CONSTRUCTION, is_plain_job_shop
 from solver.solving.options import Options
 from solver.solving.registry import ALGORITHMS, DEFAULT
 from solver.solving.slips import slip_warnings
 
 
 def build_problem(instance: Instance, options: Options, warm: WarmStart | None = None) -> "Problem":
-    """A plain job shop gets kernels of its own, so that it pays for none of a factory's features."""
     algorithm = ALGORITHMS[options.algorithm]
-    is_plain = (
-        uses_only(instance, job_shop.SUPPORTED_FEATURES)
-        and objective_weights(options.objective) == objective_weights("makespan")
-        and not (warm and (warm.freeze_until is not None or warm.stability != FREE))
-        and not (
-            isinstance(algorithm, FactoryAlgorithm)
-            and algorithm.needs_factory(algorithm.parameters(**options.parameters))
-        )
-    )
+    parameters = algorithm.parameters(**options.parameters)
+    needs_factory = isinstance(algorithm, FactoryAlgorithm) and algorithm.needs_factory(parameters)
+    is_plain = is_plain_job_shop(instance, options.objective, warm) and not needs_factory
     return (PlainProblem if is_plain else FactoryProblem)(instance, options, warm)
 
 
 class Problem(ABC):
-    grain = 1  # ticks in one of the search's units
+    grain = 1  # ticks in one of the search's units of time
+    weight = Fraction(1)  # of the search's values in the objective
 
     def __init__(self, instance: Instance, options: Options, warm: WarmStart | None) -> None:
         self.instance, self.objective, self.warm = instance, options.objective, warm
@@ -60,16 +57,12 @@ class Problem(ABC):
         self.parameters = self.algorithm.parameters(**options.parameters)
         self._start_warnings: list[str] = []
         self._let_slip: list[int] = []
-        self._settled: tuple[Rank, Plan] | None = None
-
-    @property
-    def hour_values(self) -> dict[int, float]:
-        """By machine: the ticks of the objective that one more working tick would gain. Empty without prices."""
-        return self.factory.hour_values if "factory" in vars(self) else {}
 
     @cached_property
     def factory(self) -> Factory:
-        return Factory(self.instance, self.objective, lambda: self.empty_shop)
+        """Each stage of the search puts the one that it ends with in its place."""
+        factory = build_factory(self.instance, self.objective, lambda: self.empty_shop)
+        return for_replan(factory, self.warm) if self.warm else factory
 
     @cached_property
     def empty_shop(self) -> EmptyShop:
@@ -88,7 +81,7 @@ class Problem(ABC):
     def refuse_if_unsupported(self, population_mb: float = DEFAULT_LIMITS.population_mb) -> None:
         if not isinstance(self.algorithm, FactoryAlgorithm):
             used = dict(features_of(self.instance))
-            if objective_weights(self.objective) != objective_weights("makespan"):
+            if not aims_only_at(self.objective, "makespan"):
                 used["an objective other than makespan"] = "/objective"
             if self.warm:
                 used["warm_start"] = "/warm_start"
@@ -98,21 +91,28 @@ class Problem(ABC):
         if objection := self.objection(population_mb):
             raise invalid("/algorithm", f'{self.algorithm.name} {objection}; "auto" has no such limit')
 
-    def number(self, units: Cost) -> float:
-        """A cost or a makespan of the search, in the user's unit."""
+    def number(self, value: Cost) -> float:
+        """A value of the search, as a value of the objective in the user's unit."""
+        return self.time(value * self.weight)
+
+    def time(self, units: Cost) -> float:
         return self.instance.clock.number(units * self.grain)
 
     def units(self, number: float) -> float:
-        return number * self.instance.clock.ticks_per_unit / self.grain * (1 + 1e-15)
+        """The inverse of `number`."""
+        return number * self.instance.clock.ticks_per_unit / self.grain / self.weight * (1 + 1e-15)
 
     def search(self, run: Run, resume_from: Plan | None) -> None:
         try:
             settles_ties = self.settles_ties()
-            run.reserve(tuning.TIE_SHARE if settles_ties else 0)
+            run.reserve(TIE_SHARE if settles_ties else 0)
+            if self.algorithm.name != DEFAULT:
+                run.search = self.algorithm.name
             self.raise_bounds(run)
             self.start(run, resume_from)
             if run.going or not run.has_solution:
                 self.run_algorithm(run)
+            run.search = run.search or CONSTRUCTION
             run.stop("completed" if run.going else "max_iterations")
             if settles_ties and run.stop_reason != "cancelled":
                 self._settle_ties(run)
@@ -120,28 +120,22 @@ class Problem(ABC):
             raise invalid("/instance/calendars", str(error)) from None
 
     def plan(self, best: Incumbent) -> Plan:
-        return self._settled[1] if self._settled and self._settled[0] == best.rank else self.decode(best.solution)
-
-    def cost(self, plan: Plan) -> tuple[Cost, int]:
-        """With the makespan, both in ticks."""
-        return objective_value(self.objective, measure(self.instance, plan)), int(plan.end.max())
+        return best.solution
 
     def settles_ties(self) -> bool:
         """Only `auto` does, since the other algorithms are to show their own results; but any replan is kept steady."""
-        is_small_enough = len(self.instance.operations) <= tuning.MAX_TIE_SIZE
+        is_small_enough = len(self.instance.operations) <= MAX_TIE_SIZE
         return self.warm is not None or (self.algorithm.name == DEFAULT and is_small_enough)
 
     def _settle_ties(self, run: Run) -> None:
         best, factory = run.best, self.factory
-        state = settle_ties(run, factory, self.decode(best.solution))
-        plan, (cost, makespan) = factory.best_plan(state), factory.cost(state)
-        is_no_worse = cost <= best.cost * self.grain or factory.stability == BALANCED
+        settled = settle_ties(run, factory, self.plan(best))
+        value = settled.value() / (self.grain * self.weight)
+        score, is_no_worse = settled.score(value), value <= best.value or factory.stability == BALANCED
         if factory.shared:  # loading such a plan may change it
-            is_no_worse = factory.rank(state, cost, makespan) <= best.rank
-        if factory.is_usable(state) and is_no_worse:
-            # The rank tells this plan from the search's last, which a poll may be decoding at this moment.
-            self._settled = (-np.inf, 0), plan
-            run.replace_best(best.solution, makespan // self.grain, cost / self.grain, self._settled[0])
+            is_no_worse = score <= best.score
+        if settled.is_feasible and is_no_worse:
+            run.replace_best(settled.plan(), settled.makespan // self.grain, value, score)
 
     @abstractmethod
     def start(self, run: Run, resume_from: Plan | None) -> None:
@@ -160,18 +154,15 @@ class Problem(ABC):
     @abstractmethod
     def run_algorithm(self, run: Run) -> None: ...
 
-    @abstractmethod
-    def decode(self, solution: Solution) -> Plan: ...
-
 
 class PlainProblem(Problem):
-    """Solutions are orders."""
+    """Solutions are orders, and values are makespans."""
 
     def __init__(self, instance: Instance, options: Options, warm: WarmStart | None) -> None:
         super().__init__(instance, options, warm)
         job, machine, duration = instance.columns
         # The search counts in the largest step that divides every duration, so that "one better" means something.
-        self.grain = int(np.gcd.reduce(duration)) or 1
+        self.grain, self.weight = int(np.gcd.reduce(duration)) or 1, largest_weight(self.objective)
         self.shop: JobShop = build_job_shop(job, np.unique(machine, return_inverse=True)[1], duration // self.grain)
 
     def objection(self, population_mb: float) -> str | None:
@@ -195,16 +186,18 @@ class PlainProblem(Problem):
     def start(self, run: Run, resume_from: Plan | None) -> None:
         orders = [] if resume_from is None else [np.lexsort((resume_from.end, resume_from.start))]
         if self.warm:
-            orders += [order for _, order in Replanner(self.factory, self.warm).repairs()]
+            orders += [order for _, order in repairs(self.factory)]
         for order in (each.astype(np.uint32) for each in orders):
             run.offer(order, load(self.shop, new_graph(self.shop), order))
 
     def run_algorithm(self, run: Run) -> None:
         self.algorithm.search(run, self.shop, self.parameters)
 
-    def decode(self, solution: Solution) -> Plan:
+    def plan(self, best: Incumbent) -> Plan:
+        if isinstance(best.solution, Plan):  # its ties have been settled
+            return best.solution
         graph, columns = new_graph(self.shop), self.instance.columns
-        load(self.shop, graph, solution)
+        load(self.shop, graph, best.solution)
         end = graph.end[: self.shop.size] * self.grain
         return Plan(columns.machine, end - columns.duration, end, np.zeros_like(end))
 
@@ -228,22 +221,19 @@ class FactoryProblem(Problem):
         run.raise_bound(objective_value(self.objective, bounds))
 
     def start(self, run: Run, resume_from: Plan | None) -> None:
-        factory, instance = self.factory, self.instance
-        if self.warm is None:
-            self._let_slip = start_afresh(run, factory)
-        else:
+        start = start_replan if self.warm else start_afresh
+        factory, self._let_slip, self._start_warnings = start(run, self.factory)
+        if factory.replan:
             run.makespan_bound = NEVER  # a replan does not go on for the sake of a shorter makespan
-            replanner = Replanner(factory, self.warm)
-            self._let_slip, self._start_warnings = start_replan(run, factory, replanner)
-            if factory.stability == BALANCED:
-                latest = latest_starts(instance, replanner.with_new_work(1)[0], None)
-                factory.latest_starts = np.where(replanner.is_old, latest, NEVER)
+        if factory.replan and factory.stability == BALANCED:
+            latest = latest_starts(self.instance, with_new_work(factory, 1)[0], None)
+            latest = np.where(factory.replan.is_old, latest, NEVER)
+            factory = replace(factory, replan=factory.replan._replace(latest_starts=latest))
         if resume_from is not None:
-            factory.offer(run, factory.loaded(resume_from, keep_times=True))
+            factory, resumed = loaded(factory, resume_from, keep_times=True)
+            resumed.offer(run)
+        self.factory = factory
 
     def run_algorithm(self, run: Run) -> None:
         assert isinstance(self.algorithm, FactoryAlgorithm)
-        self.algorithm.search_factory(run, self.factory, self.parameters)
-
-    def decode(self, solution: Solution) -> Plan:
-        return solution
+        self.factory = self.algorithm.search_factory(run, self.factory, self.parameters)

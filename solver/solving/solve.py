@@ -24,6 +24,7 @@ class Earlier(NamedTuple):
     elapsed_s: float = 0
     iterations: int = 0
     lower_bound: float = 0
+    search: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +41,7 @@ class Result:
     elapsed_s: float
     seed: int
     warnings: list[str]
+    search: str | None = None
     schedule: Schedule = field(repr=False)
     progress: list[ProgressPoint] = field(repr=False)
     # What a replan inherits.
@@ -65,6 +67,7 @@ class Solve:
         target = None if options.target is None else self.problem.units(options.target)
         limits = Limits(options.time_budget_s, options.max_iterations, target, options.stall_s)
         self.run = Run(limits, options.seed, options.threads or usable_cores(), started, earlier.iterations)
+        self.run.search = earlier.search
         if isinstance(self.problem, PlainProblem):  # proofs take time; a factory's bound is simply worked out again
             self.run.raise_bound(round(self.problem.units(earlier.lower_bound)))
         self._failure: BaseException | None = None
@@ -85,26 +88,32 @@ class Solve:
     def schedule(self, best: Incumbent) -> Schedule:
         """The JSON schedule, without `final`, once the checker has passed it."""
         problem = self.problem
-        schedule = finished_schedule(problem, problem.plan(best), late_starts=self.options.late_starts)
-        if (schedule["objective_value"], schedule["makespan"]) != tuple(map(problem.number, best[:2])):
+        schedule = finished_schedule(
+            problem, problem.plan(best), self.run.hour_values, late_starts=self.options.late_starts
+        )
+        if (schedule["objective_value"], schedule["makespan"]) != (
+            problem.number(best.value),
+            problem.time(best.makespan),
+        ):
             raise InfeasibleSchedule("the checker and the search disagree about what a schedule costs")
         return schedule
 
     def figures(self, best: Incumbent) -> dict[str, Any]:
-        value, bound = self.problem.number(best.cost), self.problem.number(min(self.run.lower_bound, best.cost))
+        value, bound = self.problem.number(best.value), self.problem.number(min(self.run.lower_bound, best.value))
         return {
-            "makespan": self.problem.number(best.makespan),
+            "makespan": self.problem.time(best.makespan),
             "objective_value": value,
             "lower_bound": bound,
             "gap": (value - bound) / max(abs(value), abs(bound)) if value != bound else 0,
-            "optimal": bool(best.cost <= self.run.lower_bound),
+            "optimal": bool(best.value <= self.run.lower_bound),
+            "search": self.run.search,
         }
 
     def progress(self, best: Incumbent) -> list[ProgressPoint]:
-        number = self.problem.number
+        number, in_time = self.problem.number, self.problem.time
         return [
-            {"elapsed_s": round(elapsed, 3), "objective_value": number(cost), "makespan": number(makespan)}
-            for elapsed, cost, makespan in self.run.progress
+            {"elapsed_s": round(elapsed, 3), "objective_value": number(value), "makespan": in_time(makespan)}
+            for elapsed, value, makespan in self.run.progress
             if elapsed <= best.found_at
         ]
 

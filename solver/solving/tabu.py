@@ -2,16 +2,17 @@
 
 from dataclasses import dataclass
 
-from solver.search.general import tuning
 from solver.search.general.algorithm import FactoryAlgorithm
 from solver.search.general.factory import Factory
-from solver.search.general.rules import first_plan
+from solver.search.general.rules import plan_by_rule
 from solver.search.general.search_thread import SearchThread
 from solver.search.parameters import parameter
 from solver.search.run import Run
 from solver.search.special.classic import tabu as plain
-from solver.search.special.classic.tuning import DEFAULT_PATIENCE, DEFAULT_TENURE
-from solver.search.special.reinsertion.search import suits_reinsertion
+from solver.search.special.classic.tabu import DEFAULT_PATIENCE, DEFAULT_TENURE
+from solver.search.special.reinsertion.search import ReinsertionParams, ReinsertionThread, suits_reinsertion
+
+MAX_PATIENCE_PER_OPERATION = 100  # a small factory runs out of new moves sooner
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,20 @@ class Parameters:
     patience: int = parameter(DEFAULT_PATIENCE, "Iterations without improvement before a restart.", 1, 10**9)
 
 
-def search_factory(run: Run, factory: Factory, parameters: Parameters) -> None:
-    first_plan(run, factory)
-    patience = min(parameters.patience, tuning.TABU_PATIENCE_PER_OPERATION * factory.arrays.size)
+def search_factory(run: Run, factory: Factory, parameters: Parameters) -> Factory:
+    factory, first = plan_by_rule(run, factory)
+    first.offer(run)
+    patience = min(parameters.patience, MAX_PATIENCE_PER_OPERATION * factory.arrays.size)
+    new_thread = ReinsertionThread if suits_reinsertion(factory, ReinsertionParams()) else SearchThread
 
     def restart_until_stopped(thread: int) -> None:
-        own = SearchThread(run, factory)
-        search = own.reinsert if suits_reinsertion(factory) else own.tabu
+        own = new_thread(run, factory)
         while run.going:
             own.load_best()
-            search(patience, int(own.generator.integers(parameters.tenure, 2 * parameters.tenure + 1)))
+            own.tabu(patience, int(own.generator.integers(parameters.tenure, 2 * parameters.tenure + 1)))
 
     run.on_every_thread(restart_until_stopped)
+    return factory
 
 
 ALGORITHM = FactoryAlgorithm(

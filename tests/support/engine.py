@@ -2,7 +2,7 @@
 
 import solver
 from solver.formats.warm_start import read_warm_start
-from solver.search.general.rules import first_plan
+from solver.search.general.rules import plan_by_rule
 from solver.search.general.search_thread import SearchThread
 from solver.search.run import warm_up_run
 from solver.solving.options import read_options
@@ -16,7 +16,8 @@ def started(document, objective, seed=0, warm_start=None):
     problem, run = FactoryProblem(instance, read_options({"objective": objective}), warm), warm_up_run(10**9)
     run.seed, run.lower_bound = seed, -float("inf")
     problem.start(run, None)
-    first_plan(run, problem.factory)
+    problem.factory, first = plan_by_rule(run, problem.factory)
+    first.offer(run)
     own = SearchThread(run, problem.factory)
     own.load_best()
     return problem, own

@@ -77,6 +77,7 @@ class StatusSchema(Schema):
     moved = nullable(fields.Integer, "With a warm start: the operations whose machine or start has changed.")
     reassigned = nullable(fields.Integer, REASSIGNED)
     resequenced = nullable(fields.Integer, RESEQUENCED)
+    search = nullable(fields.String, "The search that `auto` chose, or else the algorithm. The names may change.")
     stop_reason = nullable(fields.String, "Why the search ended.", validate.OneOf(STOP_REASONS))
     warnings = required(list_of(fields.String()), "What was assumed or rounded.")
     error = nullable(fields.String, "Why it failed.")

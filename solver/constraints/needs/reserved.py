@@ -17,7 +17,7 @@ def build_reservations(instance: Instance, locked: Plan) -> Array:
     rows["work"] = rows["since"] = NEVER
     changes = np.array([machine.has_changeovers for machine in instance.machines])
     numbers = np.flatnonzero((locked.machine != MISSING) & changes[locked.machine] & (locked.start > instance.now))
-    for load in _by_place(locked, numbers if instance.resources else numbers[:0]):
+    for load in by_place(locked, numbers if instance.resources else numbers[:0]):
         if any(need.during != RUN for at in load for need in locked.mode_of(instance, at).needs):
             staffed = _staffed(instance, locked, load)
             rows[load] = sum(end - begin for begin, end in staffed), staffed[0][0] if staffed else -NEVER
@@ -27,7 +27,7 @@ def build_reservations(instance: Instance, locked: Plan) -> Array:
 def with_reservations_trimmed(instance: Instance, plan: Plan, locks: Array, needed: Array) -> Array:
     """The plan's holdings, with those before these `locks` cut down to the changeovers that are `needed` there."""
     begins = np.full(len(plan.start), -NEVER)
-    for load in _by_place(plan, locks):
+    for load in by_place(plan, locks):
         left, begins[load] = needed[load].max(), plan.start[load]
         for begin, end in reversed(_staffed(instance, plan, load)):
             if left > 0:
@@ -37,7 +37,7 @@ def with_reservations_trimmed(instance: Instance, plan: Plan, locks: Array, need
     return holdings[holdings["start"] < holdings["end"]]
 
 
-def _by_place(plan: Plan, numbers: Array) -> list[list[int]]:
+def by_place(plan: Plan, numbers: Array) -> list[list[int]]:
     """Work in the same place is one load, unless it takes no time."""
     loads: dict[tuple[int, ...], list[int]] = {}
     for number, (machine, start, end, unit) in zip(numbers.tolist(), plan.columns[:, numbers].T.tolist(), strict=True):

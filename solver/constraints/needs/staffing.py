@@ -55,19 +55,28 @@ def build_staffing(
     ]
     candidates = np.array([at for need in listed for at in need.candidates], np.int64)
     kept["start"] = NOT_KEPT
-    profiles = build_profiles(instance, np.unique(candidates).tolist(), locked, horizon, room)
-    profiles.resources["is_one_of_several"][
-        [at for need in listed if need.candidates[1:] for at in need.candidates]
-    ] = True
     return Staffing(
         needs=needs,
         candidates=candidates,
-        profiles=profiles,
+        profiles=_profiles(instance, needs, candidates, locked, horizon, room),
         choices=np.zeros(max(map(len, kits)) + 1, CHOICE),
         tally=np.zeros(4, TALLY),  # padded to a cache line
         kept=kept,
         kept_holdings=np.zeros(room, HOLDING),
     )
+
+
+def with_limits(staffing: Staffing, instance: Instance, locked: Array, horizon: int, room: int) -> Staffing:
+    """The same needs, for another horizon or with other room."""
+    profiles = _profiles(instance, staffing.needs, staffing.candidates, locked, horizon, room)
+    return staffing._replace(profiles=profiles, kept_holdings=np.zeros(room, HOLDING))
+
+
+def _profiles(instance: Instance, needs: Array, candidates: Array, locked: Array, horizon: int, room: int) -> Profiles:
+    profiles = build_profiles(instance, np.unique(candidates).tolist(), locked, horizon, room)
+    counts = needs["stop_candidate"] - needs["first_candidate"]
+    profiles.resources["is_one_of_several"][candidates[np.repeat(counts > 1, counts)]] = True
+    return profiles
 
 
 def own_copy(staffing: Staffing) -> Staffing:

@@ -10,7 +10,8 @@ from solver.search.special.classic.algorithm import Algorithm, Parameters
 
 @dataclass(frozen=True, kw_only=True)
 class FactoryAlgorithm(Algorithm[Parameters]):
-    search_factory: Callable[[Run, Factory, Parameters], None]
+    # It returns the factory as it has extended it, which holds the best plan.
+    search_factory: Callable[[Run, Factory, Parameters], Factory]
     # Whether these parameters need the factory's kernels even for a plain job shop.
     needs_factory: Callable[[Parameters], bool] = lambda parameters: False
     # Why the algorithm cannot take a factory with these parameters, if it cannot.

@@ -14,51 +14,56 @@ from solver.model.objectives import (
     objective_value,
     sums_over_jobs,
 )
-from solver.search.general import tuning
-from solver.search.general.factory import Factory
+from solver.search.general.factory import SECONDS_PER_WINDOW_MOVE, Factory
 from solver.search.general.job_costs import job_costs_for
 from solver.search.general.kernels.lagrangian_bound import ROUTING, Instants, cheapest_costs
-from solver.search.general.prices import Prices
+from solver.search.general.prices import PriceParams, Prices
+from solver.search.general.search_thread import SearchThread
 from solver.search.general.time_buckets import calendars_of, worked_since
 from solver.search.run import Run
 
+# Small, shrinking congestion and a long memory bound better than what guides best.
+BOUNDING = PriceParams(buckets=96, step=0.5, step_decay=0.6, congestion_decay=0.4, pivot=0.8, memory=0.1)
+BOUND_SWEEPS = 600
 # Costs are sums of doubles with errors near 1e-16 each. This share of all that was added is given up to cover them.
 ROUNDING_GUARD = 1e-9
 INSTANTS_PER_SLICE = 4_000_000  # options times instants, which takes about 10 ms
 LEAST_INSTANTS = 50  # with fewer, rounding to them would lose all that the prices prove
+BOUND_SHARE = 0.12  # of one thread's budget
+SECONDS_PER_INSTANT = 3e-9  # for each option
+MAX_INSTANTS, MAX_PRICED_INSTANTS = 30_000, 3_000_000  # the latter over all machines, which takes 24 MB
 
 
-def prove_bound(run: Run, factory: Factory, generator: np.random.Generator) -> None:
-    arrays = factory.arrays
+def prove_bound(own: SearchThread) -> None:
+    run, factory, arrays = own.run, own.factory, own.factory.arrays
     if not sums_over_jobs(factory.objective):
         return
     # A repeatable run has no clock, so the time that its moves would take stands in for it.
-    seconds = run.affordable(tuning.SECONDS_PER_WINDOW_MOVE) * tuning.SECONDS_PER_WINDOW_MOVE / run.threads
-    share = tuning.BOUND_SHARE / 2  # for the prices, and again for the exact costs
-    most = min(tuning.MAX_INSTANTS, tuning.MAX_PRICED_INSTANTS // len(arrays.capacity.machines))
-    count = int(min(most, share * seconds / tuning.SECONDS_PER_INSTANT / len(arrays.options)))
+    seconds = run.affordable(SECONDS_PER_WINDOW_MOVE) * SECONDS_PER_WINDOW_MOVE / run.threads
+    share = BOUND_SHARE / 2  # for the prices, and again for the exact costs
+    most = min(MAX_INSTANTS, MAX_PRICED_INSTANTS // len(arrays.capacity.machines))
+    count = int(min(most, share * seconds / SECONDS_PER_INSTANT / len(arrays.options)))
     if count < LEAST_INSTANTS:
         return
-    prices, deadline = bounding_prices(run, factory, generator), run.share_used + share
-    while run.going and prices.sweeps < tuning.BOUND_SWEEPS and run.share_used < deadline:
-        prices.sweep(tuning.BOUND_STEP, tuning.BOUND_STEP_DECAY, tuning.CONGESTION, tuning.BOUND_CONGESTION_DECAY)
+    prices, deadline = bounding_prices(own), run.share_used + share
+    while run.going and prices.sweeps < BOUND_SWEEPS and run.share_used < deadline:
+        prices.sweep()
     if (bound := bound_at(run, factory, prices.buckets, prices.multipliers.usage["mean_base"], count)) is not None:
         run.raise_bound(bound)
 
 
-def bounding_prices(run: Run, factory: Factory, generator: np.random.Generator) -> Prices:
+def bounding_prices(own: SearchThread) -> Prices:
     """With the true durations and costs, and none of the margins that guide well."""
-    prices = Prices(run, factory, tuning.BOUND_BUCKETS, generator)
-    job_costs, slope = job_costs_for(factory, run.best.makespan)
+    prices, factory = Prices(own, BOUNDING), own.factory
+    job_costs, slope = job_costs_for(factory, own.run.best.makespan)
     job_costs["tardy"], job_costs["overrun"] = factory.arrays.jobs["weight"] * factory.goal[0]["weighted_tardiness"], 0
-    prices.settings["pivot"], prices.memory = tuning.BOUND_PIVOT, tuning.BOUND_MEMORY
     prices.open(job_costs, slope, factory.arrays.options["work"], 0)
     return prices
 
 
 def bound_at(run: Run, factory: Factory, buckets: TimeBuckets, rates: Array, count: int) -> Fraction | None:
     """The bound from a price a tick for each machine and bucket, on about `count` instants. None if the run stops."""
-    arrays, empty_shop = factory.arrays, factory.empty_shop
+    arrays, empty_shop = factory.arrays, factory.empty_shop()
     instants = _priced_instants(factory, buckets, rates, count)
     routings = _routings(factory)
     costs, jobs = np.zeros(len(arrays.jobs)), np.arange(len(arrays.jobs))
@@ -83,7 +88,7 @@ def _routings(factory: Factory) -> Array:
 
     The same goes for a step that the next may overlap.
     """
-    arrays, instance, empty_shop = factory.arrays, factory.instance, factory.empty_shop
+    arrays, instance, empty_shop = factory.arrays, factory.instance, factory.empty_shop()
     fixed = np.union1d(
         factory.fixed,
         [number for number, each in enumerate(instance.operations) if each.fixed or (each.lot and each.lot.transfer)],
@@ -97,7 +102,7 @@ def _routings(factory: Factory) -> Array:
 
 
 def _priced_instants(factory: Factory, buckets: TimeBuckets, rates: Array, count: int) -> Instants:
-    now, grain = factory.instance.now, factory.empty_shop.grain
+    now, grain = factory.instance.now, factory.empty_shop().grain
     even = np.interp(np.linspace(0, buckets.last, count), buckets.samples, np.arange(len(buckets.samples)))
     offsets = even / buckets.samples_per_tick
     # Nothing is lost to rounding where work ends on an instant, so instants keep to the step of the shop's own times.

@@ -15,12 +15,12 @@ from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
 from solver.model.resources import AMOUNT_SCALE
 from solver.model.timeline import Timeline
-from solver.search.general import tuning
 from solver.search.general.factory import Factory
 from solver.search.general.kernels.job_subproblem import CHARGE
 from solver.search.general.time_buckets import LEAST_OPEN, worked_since
 
 STEPS_PER_BUCKET = 8  # at which it is looked up whether anyone of a pool is there
+MOST_POOLS = 200  # of people and tools, the busiest first; each costs as much to price as a machine
 
 
 class Pools:
@@ -49,7 +49,7 @@ class Pools:
         resources = self.instance.resources
         limited = [at for at, each in enumerate(self.sets) if not any(resources[one].is_unlimited for one in each)]
         limited.sort(key=lambda at: -work[at] / sum(resources[one].capacity for one in self.sets[at]))
-        pools = [self.sets[at] for at in limited[: tuning.MOST_POOLS]]
+        pools = [self.sets[at] for at in limited[:MOST_POOLS]]
         everyone = frozenset(one for at in limited for one in self.sets[at] if not resources[one].is_tool)
         return pools + [everyone] * (bool(everyone) and everyone not in pools)
 

@@ -2,27 +2,26 @@
 
 from collections.abc import Callable
 
+from solver.decode.cost_to_go import NO_COST_TO_GO
 from solver.decode.delta_evaluation import new_move
 from solver.decode.scores import BEST, MAKESPAN, OBJECTIVE
 from solver.jit.compiler import NEVER
-from solver.search.general.factory import NO_COST_TO_GO, Factory
+from solver.search.general.factory import Factory
 from solver.search.general.kernels import annealing, tabu
 from solver.search.general.kernels.dispatch import new_queues
+from solver.search.general.working_solution import WorkingSolution
 from solver.search.run import Run
-from solver.search.special.reinsertion import tabu as reinsertion
 
 COOLING_STEPS = 20  # at least so many slices, since the acceptance falls only between them
 TABU_EXPIRY = 100_000  # iterations skipped between searches: longer than any tenure, which saves clearing the memory
 FIRST_TEMPERATURE = 0.01  # of a typical operation; it steers itself from there
 
 
-class SearchThread:
+class SearchThread(WorkingSolution):
     def __init__(self, run: Run, factory: Factory) -> None:
-        self.run, self.factory, self.generator = run, factory, run.generator()
-        arrays = factory.arrays
-        self.state, self.queues = factory.new_state(self.generator), new_queues(arrays)
-        self.move, self.annealer = new_move(self.state), annealing.new_annealer(arrays.size)
-        self.memory, self.longest_paths = tabu.new_memory(arrays), reinsertion.new_longest_paths(arrays)
+        super().__init__(factory, run.generator())
+        self.run, self.queues, self.memory = run, new_queues(factory.arrays), tabu.new_memory(factory.arrays)
+        self.move, self.annealer = new_move(self.state), annealing.new_annealer(factory.arrays.size)
         self.thermostat = self.annealer.thermostat[0]
         self.thermostat["temperature"] = FIRST_TEMPERATURE * factory.typical_work
 
@@ -31,7 +30,7 @@ class SearchThread:
         return self.run.affordable(seconds_each) / self.run.threads / max(1e-9, 1 - self.run.share_used)
 
     def load_best(self) -> None:
-        self.factory.load_offered(self.state, self.run.best)
+        self.load_incumbent(self.run.best)
 
     def anneal(self, moves: float, hot: float, cold: float, share: float = 1, focus: int = OBJECTIVE) -> None:
         """Lowers the acceptance over this many moves, or over this share of the budget if that ends sooner."""
@@ -49,15 +48,10 @@ class SearchThread:
 
     def tabu(self, patience: int, tenure: int) -> None:
         """Until `patience` moves have brought nothing better."""
-        is_proved = self.factory.cost(self.state)[0] <= self.run.lower_bound
-        self.state.goal["focus"] = MAKESPAN if is_proved and not self.state.goal[0]["is_replanning"] else OBJECTIVE
+        is_proved = self.value() <= self.run.lower_bound
+        self.state.goal["focus"] = MAKESPAN if is_proved and not self.factory.replan else OBJECTIVE
         spaces = self.factory.arrays, self.state, NO_COST_TO_GO, self.move, self.annealer, self.memory
         self._until_stuck(lambda most: tabu.search(*spaces, most), patience, tenure)
-
-    def reinsert(self, patience: int, tenure: int) -> None:
-        """The same for a factory that `suits_reinsertion`."""
-        spaces = self.factory.arrays, self.state, self.memory, self.longest_paths
-        self._until_stuck(lambda most: reinsertion.search(*spaces, most), patience, tenure)
 
     def _until_stuck(self, search: Callable[[int], int], patience: int, tenure: int) -> None:
         counters = self.memory.counters[0]
@@ -70,5 +64,9 @@ class SearchThread:
         before = self.state.scores[BEST].item()
         made = self.run.spend(search, most)
         if self.state.scores[BEST].item() != before:
-            self.factory.offer(self.run, self.state)
+            self.offer(self.run)
         return made
+
+
+def new_team(run: Run, factory: Factory) -> list[SearchThread]:
+    return [SearchThread(run, factory) for _ in range(run.threads)]

@@ -10,13 +10,14 @@ from solver.jit.compiler import Array
 from solver.jit.lanes import WIDTH
 from solver.model.instance import Instance
 from solver.model.timeline import Timeline
-from solver.search.general import tuning
 
 PADDING = 2 * WIDTH  # columns after the last bucket, since lanes are read past the end of a row
 LEAST_OPEN = (
     1e-4  # of a mean bucket; a closed bucket keeps this much, so that working time can be turned back into buckets
 )
 LEVELS_PER_DOUBLING, SHORTEST_LEVEL = 3, 1 / 64  # of a mean bucket
+TIME_SAMPLES = 4096  # for turning a time into a point; enough to tell a night from a shift over some months
+CLOSED_SHARE = 0.01  # closed time keeps this much weight, so that time never stands still
 
 
 def worked_since(timeline: Timeline | None, since: int, times: Array) -> Array:
@@ -36,10 +37,10 @@ def calendars_of(instance: Instance) -> tuple[list[Timeline | None], Array]:
 def cut_into_buckets(instance: Instance, horizon: int, count: int) -> TimeBuckets:
     """`count` edges, which must be a multiple of the lanes' width, lie from `now` to the horizon."""
     now, last = instance.now, count - 1
-    span = max(horizon - now, tuning.TIME_SAMPLES)
-    times = now + np.linspace(0, span, tuning.TIME_SAMPLES + 1).astype(np.int64)
+    span = max(horizon - now, TIME_SAMPLES)
+    times = now + np.linspace(0, span, TIME_SAMPLES + 1).astype(np.int64)
     machines = collections.Counter(machine.timeline for machine in instance.machines)
-    capacity = tuning.CLOSED_SHARE * machines.total() * (times - now)
+    capacity = CLOSED_SHARE * machines.total() * (times - now)
     for timeline, alike in machines.items():
         capacity += float(alike) * worked_since(timeline, now, times)
     samples = last * capacity / capacity[-1]
@@ -48,7 +49,7 @@ def cut_into_buckets(instance: Instance, horizon: int, count: int) -> TimeBucket
     worked = np.diff([worked_since(timeline, now, edges.astype(np.int64)) for timeline in timelines])
     open_time = np.zeros((len(timelines), count + PADDING), np.float32)
     open_time[:, :last] = np.maximum(worked, LEAST_OPEN * max(worked.mean(), 1))
-    return TimeBuckets(last, now, tuning.TIME_SAMPLES / span, samples, edges, open_time[calendar_of])
+    return TimeBuckets(last, now, TIME_SAMPLES / span, samples, edges, open_time[calendar_of])
 
 
 class BucketSpans:

@@ -101,7 +101,7 @@ def test_the_prices_of_the_search_rank_the_bottlenecks_if_it_has_any():
     solver.solve(document, **QUICK)
     solve = Solve(solver.read_instance(document), read_options(QUICK))
     solve.wait()
-    solve.problem.factory.hour_values = {0: 0.5, 1: 2.0}
+    solve.run.hour_values = {0: 0.5, 1: 2.0}
     load = solver.machine_load(solve.result())
     assert load["bottlenecks"] == [
         {"id": "B", "machine": "B", "gain_per_hour": 120},

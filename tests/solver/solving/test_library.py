@@ -8,7 +8,7 @@ import pytest
 
 import solver
 from solver.model.instance import Plan
-from solver.solving.problem import Problem
+from solver.solving.problem import PlainProblem
 from solver.solving.solve import InfeasibleSchedule
 from tests.support.booked_plants import booked_plant
 from tests.support.shops import EXAMPLES, hard, shop
@@ -83,7 +83,7 @@ def test_an_infeasible_plan_is_never_returned(monkeypatch):
         columns = problem.instance.columns
         return Plan(columns.machine, np.zeros_like(columns.duration), columns.duration, np.zeros_like(columns.duration))
 
-    monkeypatch.setattr(Problem, "plan", everything_at_once)
+    monkeypatch.setattr(PlainProblem, "plan", everything_at_once)
     with pytest.raises(InfeasibleSchedule):
         solver.solve(hard(), algorithm="dispatch")
 

@@ -43,7 +43,7 @@ def cheapest_costs(
         for instant in range(first_instant, count):
             end = soonest if first > job.last else max(times[instant], soonest)
             delay = max(0, end - job.due)
-            later[instant] = job.weight * cost_of_jobs(goal, float(delay), float(delay > 0), float(end - soonest))
+            later[instant] = job.weight * cost_of_jobs(goal, float(delay), 1.0 * (delay > 0), float(end - soonest))
         for operation in range(job.last, first - 1, -1):
             if operation < job.last and arrays.precedence.operations[operation].lag:
                 _apply_lag(arrays, times, later, operation, first_instant)

@@ -7,13 +7,57 @@ import numpy as np
 from solver.jit.compiler import Array
 from solver.jit.random import random_state
 from solver.search.run import Run
-from solver.search.special.classic import tuning
-from solver.search.special.classic.job_shop import JobShop, in_job_order, mirrored_order, order_by
+from solver.search.special.classic.job_shop import JobShop, in_job_order, mirrored, mirrored_order, order_by
 from solver.search.special.classic.kernels.dispatch import dispatch
 from solver.search.special.classic.kernels.entry import entry_order
+from solver.search.special.classic.kernels.graph import load, new_graph
 from solver.search.special.classic.kernels.justify import left_justified
 from solver.search.special.classic.kernels.spread import spread_jobs, spread_machines
 from solver.search.special.classic.rules import RULES, relative_position
+
+# Pairs of a rule and whether its schedule is active. Only a few are tried, since each is a pass over the whole shop.
+FIRST_RULES = (("tail", False), ("position", False), ("position", True), ("mwkr", False))
+RECONCILING_ROUNDS = 30  # between two schedules, since building one costs much more than a round
+RECONCILING_PATIENCE = 10  # schedules without a gain; the iteration does not improve steadily
+TRAILING_PENALTY = 5  # such a schedule counts this many times while a priority rule is ahead, to give up sooner
+MAX_CONSTRUCTION_SHARE = 0.4  # of the budget, so that most of it is left for the search
+STAGGER_ROUNDS = 60  # of reconciling for a first member, which gets only one schedule out of them
+# The order in which a first member's jobs enter. Each member draws from the two ranges, so that they differ.
+ENTRY_STRETCH = (1.0, 1.7)  # a job's time in the shop over its work; even the first and last jobs wait a little
+ENTRY_SOFTNESS = (1.0, 2.0)  # in mean durations; the model is rough, so paths that are nearly the longest count too
+ENTRY_COOLING = (0.13, 0.002)  # the first and last temperatures, as shares of the softness
+ENTRY_STEPS_PER_JOB = 150  # more do not give better schedules
+MAX_ENTRY_VISITS = 10_000_000  # operations, about as long as the tabu search that follows
+LARGE_SHOP = 1500  # operations; above this, moves on the whole shop are slow, so reconciling and windows pay
+
+
+def construct(run: Run, shop: JobShop) -> None:
+    """Offers first schedules from priority rules and, in a large shop, from reconciling jobs and machines."""
+    graph, mirror = new_graph(shop), None
+
+    def offer(order: Array) -> int:
+        nonlocal mirror
+        run.offer(order, makespan := load(shop, graph, order))
+        if run.going:
+            mirror = mirror or mirrored(shop)
+            order = forward_backward(shop, mirror, order)
+            run.offer(order, makespan := load(shop, graph, order))
+        return makespan
+
+    for order in by_rules(shop):
+        offer(order)
+        if not run.going:
+            return
+    if shop.size > LARGE_SHOP:
+        horizon, best, fruitless = int(run.lower_bound), float("inf"), 0
+        for order in reconciled(run, shop, relative_position(shop) * horizon, horizon, RECONCILING_ROUNDS):
+            makespan = offer(order)
+            is_ahead_of_rules = best == run.best.makespan
+            fruitless = 0 if makespan < best else fruitless + (1 if is_ahead_of_rules else TRAILING_PENALTY)
+            best = min(best, makespan)
+            is_out_of_time = not run.going or run.share_used > MAX_CONSTRUCTION_SHARE
+            if fruitless >= RECONCILING_PATIENCE or is_out_of_time:
+                return
 
 
 def forward_backward(shop: JobShop, mirror: JobShop, order: Array) -> Array:
@@ -43,17 +87,17 @@ def reconciled(run: Run, shop: JobShop, middle: Array, horizon: int, rounds: int
 
 
 def by_rules(shop: JobShop) -> Iterator[Array]:
-    for rule, active in tuning.FIRST_RULES:
+    for rule, active in FIRST_RULES:
         yield dispatch(shop, RULES[rule](shop), active=active)
 
 
 def staggered(run: Run, shop: JobShop, generator: np.random.Generator) -> Array:
     """A random schedule whose jobs enter in a good order. Tabu search seldom mends a bad one."""
-    stretch, softness = generator.uniform(*tuning.ENTRY_STRETCH), generator.uniform(*tuning.ENTRY_SOFTNESS)
-    steps = min(tuning.ENTRY_STEPS_PER_JOB * shop.jobs, tuning.MAX_ENTRY_VISITS // shop.size)
-    temperatures = np.geomspace(*tuning.ENTRY_COOLING, steps)
+    stretch, softness = generator.uniform(*ENTRY_STRETCH), generator.uniform(*ENTRY_SOFTNESS)
+    steps = min(ENTRY_STEPS_PER_JOB * shop.jobs, MAX_ENTRY_VISITS // shop.size)
+    temperatures = np.geomspace(*ENTRY_COOLING, steps)
     jobs = entry_order(shop, stretch, softness * shop.duration.mean(), temperatures, random_state(generator), run.halt)
     priority = relative_position(shop) + np.argsort(jobs)[shop.job] / shop.jobs
     horizon = int(run.lower_bound)
     middle = (priority - priority.min()) / (np.ptp(priority) or 1) * horizon
-    return next(reconciled(run, shop, middle, horizon, tuning.STAGGER_ROUNDS))
+    return next(reconciled(run, shop, middle, horizon, STAGGER_ROUNDS))

@@ -13,7 +13,7 @@ from solver.search.special.classic.rules import RULES
 def search(run: Run, shop: JobShop, rule: str, schedule: str) -> None:
     graph = new_graph(shop)
     for order in rule_orders(shop, rule, schedule):
-        run.spend(lambda granted: granted, 1)
+        run.count(1)
         run.offer(order, load(shop, graph, order))
         if not run.going:
             return

@@ -5,12 +5,20 @@ import threading
 import numpy as np
 
 from solver.search.run import Run
-from solver.search.special.classic import tuning
 from solver.search.special.classic.job_shop import JobShop, order_of
 from solver.search.special.classic.kernels import disjunctions
 from solver.search.special.classic.kernels.bounds import exact_machine_bound
 from solver.search.special.classic.kernels.graph import heads, load, new_graph
 from solver.search.special.classic.tabu_thread import seconds_per_move
+
+MAX_PROOF_OPERATIONS = 400  # the complete search is exponential, and hopeless on larger shops
+PROVABLE_OPERATIONS = 225  # 15 jobs on 15 machines; larger shops are seldom proved
+PROVABLE_SHARE = 0.1  # of the budget, where a proof may well end the solve early
+UNPROVABLE_SHARE = 0.005  # of the budget elsewhere, since the search has more use for the time
+SECONDS_PER_PROOF_STEP = 5e-8  # on an ordinary core; it converts the shares above into steps
+FIRST_PROOF_STEPS = 20_000  # about a millisecond, so that a failed attempt costs little
+PROOF_STEPS_GROWTH = 1.4  # restarts are frequent, because each knows better which operations cause failures
+BISECTIONS = 12  # of the gap between the bound and the best makespan, enough to narrow 4,096 units to one
 
 
 class Prover:
@@ -20,12 +28,12 @@ class Prover:
         self.run, self.shop = run, shop
         run.raise_bound(exact_machine_bound(shop, run.halt))
         busiest_load = np.diff(shop.machine_start).max()
-        is_small = shop.size <= tuning.MAX_PROOF_OPERATIONS and busiest_load <= disjunctions.MAX_LOAD
+        is_small = shop.size <= MAX_PROOF_OPERATIONS and busiest_load <= disjunctions.MAX_LOAD
         self.tree = disjunctions.new_tree(shop) if is_small else None
-        self.steps_per_move = seconds_per_move(shop.size) / tuning.SECONDS_PER_PROOF_STEP
-        share = tuning.PROVABLE_SHARE if shop.size <= tuning.PROVABLE_OPERATIONS else tuning.UNPROVABLE_SHARE
+        self.steps_per_move = seconds_per_move(shop.size) / SECONDS_PER_PROOF_STEP
+        share = PROVABLE_SHARE if shop.size <= PROVABLE_OPERATIONS else UNPROVABLE_SHARE
         self.allowance = share * run.affordable(seconds_per_move(shop.size)) * self.steps_per_move
-        self.spent, self.steps = 0, float(tuning.FIRST_PROOF_STEPS)
+        self.spent, self.steps = 0, float(FIRST_PROOF_STEPS)
         self.seen_best, self.seen_since = 0, 0
         self.turn = threading.Lock()
 
@@ -37,7 +45,7 @@ class Prover:
                 self.bisect()
             while self.is_worthwhile():
                 self.decide(self.run.best.makespan - 1, self.steps)
-                self.steps *= tuning.PROOF_STEPS_GROWTH
+                self.steps *= PROOF_STEPS_GROWTH
         finally:
             self.turn.release()
 
@@ -52,10 +60,10 @@ class Prover:
     def bisect(self) -> None:
         """Finds the latest deadline that a brief search refutes."""
         unrefuted = self.run.best.makespan
-        for _ in range(tuning.BISECTIONS):
+        for _ in range(BISECTIONS):
             if self.run.going and self.run.lower_bound < unrefuted:
                 deadline = (int(self.run.lower_bound) + unrefuted - 1) // 2
-                self.decide(deadline, tuning.FIRST_PROOF_STEPS)
+                self.decide(deadline, FIRST_PROOF_STEPS)
                 unrefuted = unrefuted if self.run.lower_bound > deadline else deadline
 
     def decide(self, deadline: int, steps: float) -> None:

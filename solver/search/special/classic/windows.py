@@ -1,47 +1,82 @@
 """Tabu search on one stretch of time after another, so that a move costs the same in a shop of any size."""
 
 import itertools
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.jit.compiler import Array
 from solver.search.run import Run
-from solver.search.special.classic import tuning
-from solver.search.special.classic.construction import forward_backward
+from solver.search.special.classic import memetic
+from solver.search.special.classic.construction import LARGE_SHOP, forward_backward
 from solver.search.special.classic.job_shop import JobShop, build_job_shop, mirrored, order_by
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.search.special.classic.kernels.graph import heads, load, new_graph
+from solver.search.special.classic.memetic import MemeticParams
+from solver.search.special.classic.proofs import Prover
 from solver.search.special.classic.tabu_thread import TabuThread, seconds_per_move
 
-
-def suits_windows(shop: JobShop) -> bool:
-    has_long_sequences = shop.size >= tuning.MIN_OPERATIONS_PER_MACHINE * shop.machines
-    return shop.size > tuning.LARGE_SHOP and (has_long_sequences or shop.size > tuning.HUGE_SHOP)
+BLEND_STEPS = 8  # between earliest and latest starts; each blend brings other operations into one window
 
 
-def is_deep(patience: float) -> bool:
-    """Whether the quick gains are over, so that a window needs a long search."""
-    return patience > tuning.STUCK_PATIENCE
+@dataclass(frozen=True)
+class TabuWindowsParams:
+    min_operations_per_machine: int = 20  # with fewer, a window holds too few of a machine's operations to reorder
+    huge_shop: int = 30_000  # operations; above this, moves on the whole shop are so slow that windows suit any shape
+    depth: int = 15  # operations for each machine that can be busy at once, so that each has a sequence to reorder
+    tenure: int = 4  # short, because a move makes every arc that it reverses tabu
+    deep_patience: int = 3000  # moves; windows that need more have had their quick gains, and are searched deeply:
+    deep_depth: int = 25  # a wider window is slower, but its fixed edges hinder less,
+    deep_tenure: int = 7  # and a long search of it needs a longer memory, or it circles
+    widths: tuple[int, int] = (400, 5000)  # operations; a narrower one is too dear to build, and a wider one too slow
+    jitter: tuple[float, float] = (0.7, 1.3)  # of the width, so that each sweep cuts the schedule in new places
+    first_patience: float = 200  # moves; the first gains are quick, so the first sweeps are shallow
+    stalled_gain: float = 0.02  # a sweep that closes no more of the gap to the bound calls for more patience
+    patience_growth: float = 1.3  # gradual, so that the cheap gains at each depth are taken first
+    reserved_sweeps: int = 10  # the patience grows only while the budget still holds this many sweeps
+    # With more moves for each operation in the budget, a population takes over once the windows stall.
+    memetic: MemeticParams = field(default_factory=MemeticParams)
+    population_moves: int = 1000
+    max_population_shop: int = 5000  # operations; beyond this, its moves cost more than those of the widest window
 
 
-def improve_by_windows(run: Run, shop: JobShop, *, until_stuck: bool) -> None:
+class Effort(NamedTuple):
+    width: int  # of a window, in operations
+    patience: int
+    tenure: int
+
+
+def suits_windows(shop: JobShop, params: TabuWindowsParams) -> bool:
+    has_long_sequences = shop.size >= params.min_operations_per_machine * shop.machines
+    return shop.size > LARGE_SHOP and (has_long_sequences or shop.size > params.huge_shop)
+
+
+def search(run: Run, shop: JobShop, params: TabuWindowsParams) -> None:
+    prover = Prover(run, shop)
+    is_ample = run.affordable(seconds_per_move(shop.size)) > params.population_moves * shop.size
+    improve_by_windows(run, shop, params, until_stuck=is_ample and shop.size <= params.max_population_shop)
+    if run.going:
+        memetic.search(run, shop, params.memetic, prover)
+
+
+def improve_by_windows(run: Run, shop: JobShop, params: TabuWindowsParams, *, until_stuck: bool) -> None:
     """Sweeps with ever more patience, since the first gains are quick and later ones need a deeper search."""
     graph, mirror, generator = new_graph(shop), mirrored(shop), run.generator()
     order, makespan = run.best.solution, run.best.makespan
     busy_machines = min(shop.jobs, shop.machines)
-    patience = tuning.FIRST_WINDOW_PATIENCE
-    while run.going and not (until_stuck and is_deep(patience)):
-        depth = tuning.DEEP_WINDOW_DEPTH if is_deep(patience) else tuning.WINDOW_DEPTH
-        usual_width = np.clip(depth * busy_machines, tuning.MIN_WINDOW, tuning.MAX_WINDOW)
-        width = int(usual_width * generator.uniform(*tuning.WINDOW_JITTER))
-        order = sweep_on_every_thread(run, shop, order, width, int(patience), generator)
+    patience = params.first_patience
+    while run.going and not ((is_deep := patience > params.deep_patience) and until_stuck):
+        depth, tenure = (params.deep_depth, params.deep_tenure) if is_deep else (params.depth, params.tenure)
+        width = int(np.clip(depth * busy_machines, *params.widths) * generator.uniform(*params.jitter))
+        order = sweep_on_every_thread(run, shop, order, Effort(width, int(patience), tenure), generator)
         if run.going:
             order = forward_backward(shop, mirror, order)
         before, makespan = makespan, load(shop, graph, order)
         run.offer(order, makespan)
-        if before - makespan <= tuning.STALLED_GAIN * (before - run.lower_bound):
-            affordable = run.affordable(seconds_per_move(width)) * width / shop.size / tuning.RESERVED_SWEEPS
-            patience = min(tuning.WINDOW_PATIENCE_GROWTH * patience, max(patience, affordable))
+        if before - makespan <= params.stalled_gain * (before - run.lower_bound):
+            affordable = run.affordable(seconds_per_move(width)) * width / shop.size / params.reserved_sweeps
+            patience = min(params.patience_growth * patience, max(patience, affordable))
 
 
 class Part:
@@ -63,9 +98,9 @@ def _raise_times(times: Array, shop: JobShop, operations: Array, values: Array) 
     np.maximum.at(times, shop.jobs + shop.machine[operations], values)
 
 
-def sweep(run: Run, shop: JobShop, order: Array, width: int, patience: int, generator: np.random.Generator) -> Array:
-    """One pass from the start to the end, in windows of `width` operations."""
-    graph, order = new_graph(shop), order.copy()
+def sweep(run: Run, shop: JobShop, order: Array, effort: Effort, generator: np.random.Generator) -> Array:
+    """One pass from the start to the end."""
+    graph, order, (width, patience, tenure) = new_graph(shop), order.copy(), effort
     load(shop, graph, order)
     cuts = [0, *range(int(generator.integers(width // 2, width + 1)), shop.size - width // 2, width), shop.size]
     # Each window needs the tails of the work after it. A copy for each would be quadratic, so one array is built
@@ -76,7 +111,7 @@ def sweep(run: Run, shop: JobShop, order: Array, width: int, patience: int, gene
         sentinels = np.concatenate((shop.job[operations], shop.jobs + shop.machine[operations]))
         undo.append((sentinels, delivery[sentinels]))
         _raise_times(delivery, shop, operations, graph.tail[operations])
-    release, tenure = shop.release.copy(), tuning.DEEP_WINDOW_TENURE if is_deep(patience) else tuning.WINDOW_TENURE
+    release = shop.release.copy()
     for low, high in itertools.pairwise(cuts):
         if not run.going:
             break
@@ -93,14 +128,14 @@ def sweep(run: Run, shop: JobShop, order: Array, width: int, patience: int, gene
 
 
 def sweep_on_every_thread(
-    run: Run, shop: JobShop, order: Array, width: int, patience: int, generator: np.random.Generator
+    run: Run, shop: JobShop, order: Array, effort: Effort, generator: np.random.Generator
 ) -> Array:
     """Each thread sweeps its own stretch of time. Neighbours split the slack at their cut, so their gains add up."""
-    graph = new_graph(shop)
+    graph, width = new_graph(shop), effort.width
     makespan = load(shop, graph, order)
     earliest, latest = heads(shop, graph), makespan - graph.tail[: shop.size]
     # Sorting by any blend of earliest and latest times leaves the schedule as it is, but changes what a window holds.
-    steps = tuning.BLEND_STEPS
+    steps = BLEND_STEPS
     blend = int(generator.integers(0, steps + 1))
     middle = blend * earliest + (steps - blend) * latest + steps // 2 * shop.duration
     order = order[order_by(middle[order])]
@@ -125,7 +160,7 @@ def sweep_on_every_thread(
             release, _ = boundary_at(low)
             _, delivery = boundary_at(high)
             part = Part(shop, order[low:high], release, delivery)
-            result[low:high] = part.operations[sweep(run, part.shop, part.order, width, patience, generators[thread])]
+            result[low:high] = part.operations[sweep(run, part.shop, part.order, effort, generators[thread])]
 
     run.on_every_thread(sweep_own_part)
     return result

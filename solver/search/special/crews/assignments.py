@@ -17,13 +17,17 @@ from solver.jit.compiler import Array
 from solver.model.features import uses_only
 from solver.model.instance import UNLIMITED, Instance, Plan, once_per_instance
 from solver.model.resources import ALL, AMOUNT_SCALE, HOLDING, RUN, Mode, Need
-from solver.search.special.crews import tuning
 
 SUPPORTED_FEATURES = frozenset(
     {"now", "release", "after", "lag_after", "alternatives", "capacity", "needs", "cycle_quantity"}
 )
 
 Holds = tuple[tuple[int, int], ...]  # pools, each with how many of it
+# Larger shops go to the general engine.
+MAX_SIZE = 2000  # operations; a tabu move passes over the whole shop
+MAX_ASSIGNMENTS = 300_000  # listing more would take a noticeable part of a short budget
+MAX_TEAMS = 256  # combinations of pools that meet one mode's needs
+MAX_LANES = 400  # jobs, machines' units and people together; an annealing move visits each
 
 
 class Assignment(NamedTuple):
@@ -111,7 +115,7 @@ def may_have_assignments(instance: Instance) -> bool:
     """What can be told without looking at each need."""
     return (
         bool(instance.resources)
-        and len(instance.operations) <= tuning.MAX_SIZE
+        and len(instance.operations) <= MAX_SIZE
         and uses_only(instance, SUPPORTED_FEATURES)
         and not instance.done_lags
         and all(crew.timeline is None for resource in instance.resources for crew in resource.crews)
@@ -129,7 +133,7 @@ def assignments_of(instance: Instance) -> Assignments | None:
     pools = _Pools(instance, needs)
     listed: list[Assignment] = []
     for number, machine, index, mode in _modes(instance):
-        if not (choices := pools.choices(mode)) or len(listed) > tuning.MAX_ASSIGNMENTS:
+        if not (choices := pools.choices(mode)) or len(listed) > MAX_ASSIGNMENTS:
             return None
         listed += [Assignment(number, mode.work, machine, index, holds) for holds in choices]
     return Assignments(instance, pools.members, listed)
@@ -151,7 +155,7 @@ def _modes(instance: Instance) -> Iterator[tuple[int, int, int, Mode]]:
 def _is_whole(need: Need) -> bool:
     """A larger amount must come from one candidate, which a pool of several would not see to."""
     is_whole = need.amount == AMOUNT_SCALE or (need.amount % AMOUNT_SCALE == 0 and len(need.candidates) == 1)
-    return is_whole and need.amount <= tuning.MAX_LANES * AMOUNT_SCALE
+    return is_whole and need.amount <= MAX_LANES * AMOUNT_SCALE
 
 
 class _Pools:
@@ -165,7 +169,7 @@ class _Pools:
         self.members: list[list[int]] = [[] for _ in numbers]  # a resource for each unit
         for resource, pool in self.pool_of.items():
             # One more than any search takes, so that a huge capacity costs no memory and is still seen to be too large.
-            units = min(instance.resources[resource].capacity // AMOUNT_SCALE, tuning.MAX_LANES + 1)
+            units = min(instance.resources[resource].capacity // AMOUNT_SCALE, MAX_LANES + 1)
             self.members[pool] += [resource] * units
         self._known: dict[tuple[Need, ...], list[Holds]] = {}
 
@@ -181,7 +185,7 @@ class _Pools:
 
     def _combinations(self, needs: tuple[Need, ...]) -> list[Holds]:
         able = [list(dict.fromkeys(self.pool_of[at] for at in need.candidates)) for need in needs]
-        if math.prod(map(len, able)) > tuning.MAX_TEAMS:
+        if math.prod(map(len, able)) > MAX_TEAMS:
             return []
         found: dict[Holds, None] = {}
         for pools in itertools.product(*able):

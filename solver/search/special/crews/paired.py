@@ -1,16 +1,36 @@
 """The tabu search for shops in which each operation has one machine and at most one person, driven in slices."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
-from solver.jit.compiler import NEVER, Array
+from solver.jit.compiler import NEVER
 from solver.jit.random import random_state
 from solver.jit.records import set_ranges
 from solver.search.run import Run
-from solver.search.special.crews import tuning
+from solver.search.score import Cost
+from solver.search.special.classic.tabu_thread import TABU_EXPIRY
 from solver.search.special.crews.assignments import Assignments, Solution
+from solver.search.special.crews.breeder import SLICE_SECONDS, Child, CrewBreeder, evolve_crews
 from solver.search.special.crews.kernels import graph, tabu
+
+
+@dataclass(frozen=True)
+class CrewTabuParams:
+    # The cost of a move on an ordinary core only sizes the search; the clock ends it.
+    seconds_per_operation: float = 4e-8
+    seconds_per_assignment: float = 2e-10
+    # Patience and members grow with roots of the budget, so that a longer one buys deeper searches and more of them.
+    patience_per_root: float = 2.5  # moves without a gain, for the root of the moves that the budget holds
+    min_patience: int = 100  # even on a tiny budget, a child must be able to leave its first local optimum
+    members_per_root: float = 0.5  # of the children that the budget holds
+    tenure: int = 4  # with less the search goes round in circles, and with much more it misses good moves
+
+
+def search(run: Run, assignments: Assignments, weight: Cost, params: CrewTabuParams) -> None:
+    shop = paired_shop(assignments)
+    evolve_crews(run, [TabuBreeder(run, assignments, weight, shop, params) for _ in range(run.threads)])
 
 
 def suits_pairs(assignments: Assignments) -> bool:
@@ -54,15 +74,12 @@ def paired_shop(assignments: Assignments) -> graph.Shop:
     return graph.Shop(size, operations, neighbours, options, rows)
 
 
-def seconds_per_move(assignments: Assignments) -> float:
-    return tuning.SECONDS_PER_TABU_OPERATION * assignments.size + tuning.SECONDS_PER_TABU_ASSIGNMENT * len(
-        assignments.listed
-    )
-
-
-class PairedThread:
-    def __init__(self, run: Run, assignments: Assignments, shop: graph.Shop, generator: np.random.Generator) -> None:
-        self.run, self.shop, size = run, shop, shop.size
+class TabuBreeder(CrewBreeder):
+    def __init__(
+        self, run: Run, assignments: Assignments, weight: Cost, shop: graph.Shop, params: CrewTabuParams
+    ) -> None:
+        super().__init__(run, assignments, weight)
+        self.shop, self.tenure, size = shop, params.tenure, shop.size
         count = int(shop.assignments["person"].max()) + 1
         self.graph = graph.Graph(
             nodes=np.zeros(count, graph.NODE),
@@ -79,19 +96,19 @@ class PairedThread:
             saved=np.zeros((size, 2), np.int64),
             best_assignment=np.zeros(size, np.int64),
             best_start=np.zeros(size, np.int64),
-            random=random_state(generator),
+            random=random_state(self.generator),
         )
-        self.slice = 1 + int(tuning.SLICE_SECONDS / seconds_per_move(assignments))
-        moves = run.affordable(seconds_per_move(assignments))
-        self.patience = max(tuning.MIN_PATIENCE, int(tuning.PATIENCE_PER_ROOT * moves**0.5))
-        self.members = int(tuning.TABU_MEMBERS * (moves / self.patience) ** 0.5)
+        seconds_per_move = params.seconds_per_operation * size + params.seconds_per_assignment * len(assignments.listed)
+        self.slice, moves = 1 + int(SLICE_SECONDS / seconds_per_move), run.affordable(seconds_per_move)
+        self.patience = max(params.min_patience, int(params.patience_per_root * moves**0.5))
+        self.members = int(params.members_per_root * (moves / self.patience) ** 0.5)
 
-    def improve(self, assignment: Array, order: Array, is_founder: bool) -> Iterator[Solution]:
-        """Yields the best solution after each slice, until `patience` moves have brought nothing better."""
-        self.graph.order[:] = order
-        graph.load(self.shop, self.graph, assignment)
-        now = self.memory.counters[0]["iteration"] + tuning.TABU_EXPIRY
-        self.memory.counters[0] = (now, NEVER, NEVER, now, self.patience, tuning.TENURE)
+    def search(self, child: Child) -> Iterator[Solution]:
+        """Until `patience` moves have brought nothing better."""
+        self.graph.order[:] = child.order
+        graph.load(self.shop, self.graph, child.assignment)
+        now = self.memory.counters[0]["iteration"] + TABU_EXPIRY
+        self.memory.counters[0] = (now, NEVER, NEVER, now, self.patience, self.tenure)
         while True:
             made = self.run.spend(lambda most: tabu.search(self.shop, self.graph, self.memory, most), self.slice)
             yield Solution(self.memory.best_assignment.copy(), self.memory.best_start.copy())

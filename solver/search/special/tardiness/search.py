@@ -1,50 +1,76 @@
 """Weighted tardiness or flow time in a job shop with few jobs for each machine, where prices explain little."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from solver.jit.compiler import Array
 from solver.model.features import uses_only
 from solver.model.objectives import aims_only_at
-from solver.search.general import tuning
 from solver.search.general.factory import Factory
-from solver.search.general.search_thread import COOLING_STEPS, SearchThread
+from solver.search.general.polish import polish
+from solver.search.general.rolling_horizon import RollingHorizonParams, price_and_bound, roll_until
+from solver.search.general.rules import Dispatcher
+from solver.search.general.search_thread import COOLING_STEPS, SearchThread, new_team
+from solver.search.run import Run
 from solver.search.special.classic.job_shop import JobShop, build_job_shop
 from solver.search.special.classic.kernels.graph import load
 from solver.search.special.classic.tabu_thread import TabuThread, seconds_per_move
-from solver.search.special.tardiness import tabu as deadlines
+from solver.search.special.tardiness import deadlines
 
 SUPPORTED_FEATURES = frozenset({"now", "release", "cycle_quantity"})
 LEAST_WEIGHT = 1e-3  # of the mean; a deadline moves in inverse proportion to its job's weight
 
 
-def share_for_deadlines(factory: Factory) -> float:
-    """Of the budget. It is 0 unless the shop is one that the plain job shop's tabu search can hold."""
+@dataclass(frozen=True)
+class TardinessTabuParams(RollingHorizonParams):
+    # The fewer jobs there are for each machine, the less prices explain, and the more of the budget this search gets.
+    jobs_per_machine: tuple[int, ...] = (2, 4, 10, 20)
+    budget_shares: tuple[float, ...] = (0.9, 0.5, 0.2, 0)
+    min_size: int = 60  # operations; a smaller shop is solved by annealing, whose moves are not limited to one path
+    max_size: int = 12_000  # each move passes over the whole shop
+    # The next four go from the first of these sizes to the second, as the `lawrence` and `square` suites set them.
+    sizes: tuple[int, int] = (300, 2500)
+    rounds: tuple[int, int] = (12, 150)  # moves between two changes of the deadlines
+    tenures: tuple[int, int] = (4, 10)
+    first_steps: tuple[float, float] = (0.25, 0.12)  # typical operations
+    last_steps: tuple[float, float] = (0.02, 0.008)
+    tightness: float = 1.0  # typical operations; deadlines that cannot quite be met keep jobs from ending early
+    moves: float = 1.3  # times the square of the operations, after which a search starts again from the best plan
+
+
+def budget_share(factory: Factory, params: TardinessTabuParams) -> float:
+    """It is 0 unless the shop is one that the plain job shop's tabu search can hold."""
     arrays = factory.arrays
     is_supported = uses_only(factory.instance, SUPPORTED_FEATURES) and not factory.fixed
-    is_a_sum = aims_only_at(factory.objective, "weighted_tardiness") or aims_only_at(factory.objective, "flow_time")
-    if not (is_supported and is_a_sum) or not tuning.MIN_DEADLINE_SIZE <= arrays.size <= tuning.MAX_DEADLINE_SIZE:
+    is_a_sum = any(aims_only_at(factory.objective, name) for name in ("weighted_tardiness", "flow_time"))
+    if not (is_supported and is_a_sum and params.min_size <= arrays.size <= params.max_size):
         return 0
-    return float(np.interp(len(arrays.jobs) / len(arrays.units), tuning.JOBS_PER_MACHINE, tuning.DEADLINE_SHARES))
+    return float(np.interp(len(arrays.jobs) / len(arrays.units), params.jobs_per_machine, params.budget_shares))
 
 
-def search_by_deadlines(own: SearchThread) -> None:
+def search(run: Run, factory: Factory, params: TardinessTabuParams) -> None:
+    """Prices give a bound and a start, and the tabu search goes on from there."""
+    team = new_team(run, factory)
+    Dispatcher(factory).try_variations(team[0], params.rule_trials)
+    roll_until(1 - budget_share(factory, params), team, price_and_bound(team, params), params)
+    run.on_every_thread(lambda thread: _search_by_deadlines(team[thread], params))
+    run.on_every_thread(lambda thread: polish(team[thread], params.annealing))
+
+
+def _search_by_deadlines(own: SearchThread, params: TardinessTabuParams) -> None:
     """Each search starts from the best plan with large changes to the deadlines, and ends with small ones."""
     run, factory = own.run, own.factory
     shop, jobs = _as_job_shop(factory), _jobs(factory)
     tabu, paces = TabuThread(run, shop, own.generator), np.zeros(1, deadlines.PACE)
     pace, counters = paces[0], tabu.memory.counters[0]
     pace["round"], counters["tenure"], first_step, last_step = (
-        np.interp(shop.size, tuning.DEADLINE_SIZES, values)
-        for values in (
-            tuning.DEADLINE_ROUNDS,
-            tuning.DEADLINE_TENURES,
-            tuning.DEADLINE_FIRST_STEPS,
-            tuning.DEADLINE_LAST_STEPS,
-        )
+        np.interp(shop.size, params.sizes, values)
+        for values in (params.rounds, params.tenures, params.first_steps, params.last_steps)
     )
-    pace["tightness"] = tuning.DEADLINE_TIGHTNESS * factory.typical_work
-    wanted_share = tuning.DEADLINE_MOVES * shop.size**2 / own.affordable(seconds_per_move(shop.size))
-    slice_moves = min(tabu.slice, 1 + int(tuning.DEADLINE_MOVES * shop.size**2 / COOLING_STEPS))
+    pace["tightness"] = params.tightness * factory.typical_work
+    wanted_share = params.moves * shop.size**2 / own.affordable(seconds_per_move(shop.size))
+    slice_moves = min(tabu.slice, 1 + int(params.moves * shop.size**2 / COOLING_STEPS))
 
     while run.going:
         plan, began = run.best.solution, run.share_used
@@ -57,9 +83,9 @@ def search_by_deadlines(own: SearchThread) -> None:
             before = pace["best"]
             run.spend(lambda most: deadlines.search(shop, tabu.graph, tabu.memory, jobs, paces, most), slice_moves)
             if pace["best"] < before:
-                factory.load(own.state, plan, tabu.memory.best_order.astype(np.int64))
-                factory.offer(run, own.state)
-        if run.best.cost <= run.lower_bound:
+                own.load(plan, tabu.memory.best_order.astype(np.int64))
+                own.offer(run)
+        if run.is_proved:
             return
 
 

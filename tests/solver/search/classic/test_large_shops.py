@@ -8,14 +8,13 @@ import pytest
 
 import solver
 from solver.search.run import warm_up_run
-from solver.search.special.classic.construction import forward_backward, reconciled
+from solver.search.special.classic.construction import LARGE_SHOP, forward_backward, reconciled
 from solver.search.special.classic.job_shop import mirrored, random_order
 from solver.search.special.classic.kernels.bounds import exact_machine_bound
 from solver.search.special.classic.kernels.graph import load, new_graph
 from solver.search.special.classic.proofs import Prover
 from solver.search.special.classic.rules import relative_position
-from solver.search.special.classic.tuning import LARGE_SHOP
-from solver.search.special.classic.windows import sweep_on_every_thread
+from solver.search.special.classic.windows import Effort, sweep_on_every_thread
 from tests.support.exact import optimum
 from tests.support.shops import arrays, awkward, classic, shop
 
@@ -74,7 +73,7 @@ def test_a_sweep_of_windows_never_lengthens_a_schedule(threads):
         plain, generator = arrays(awkward(seed, 25, 25) if seed % 2 else classic(12, 12)), np.random.default_rng(seed)
         run, order = warm_up_run(10**9), random_order(plain, generator)
         run.threads = threads
-        swept = sweep_on_every_thread(run, plain, order, 20, 50, generator)
+        swept = sweep_on_every_thread(run, plain, order, Effort(width=20, patience=50, tenure=4), generator)
         assert makespan_of(plain, swept) <= makespan_of(plain, order) - (seed % 2 == 0), seed
 
 

@@ -7,9 +7,8 @@ import pytest
 
 from solver.jit.random import random_state
 from solver.search.run import warm_up_run
-from solver.search.special.classic import tuning
 from solver.search.special.classic.construction import staggered
-from solver.search.special.classic.crossovers import cross
+from solver.search.special.classic.crossovers import KINDS, CrossoverParams, cross
 from solver.search.special.classic.job_shop import random_order
 from solver.search.special.classic.kernels.bounds import lower_bound
 from solver.search.special.classic.kernels.entry import entry_order
@@ -49,9 +48,9 @@ def test_first_members_keep_every_routing_however_uneven_the_durations():
             assert makespan_of(plain, staggered(run, plain, np.random.default_rng(seed))) >= run.lower_bound, seed
 
 
-@pytest.mark.parametrize("kind", tuning.CROSSOVER_SHARES)
-def test_a_child_is_feasible_and_nearer_to_its_parents_than_a_stranger_is(kind, monkeypatch):
-    monkeypatch.setattr(tuning, "CROSSOVER_SHARES", {kind: 1})
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_child_is_feasible_and_nearer_to_its_parents_than_a_stranger_is(kind):
+    params = CrossoverParams(shares=tuple(float(each == kind) for each in KINDS))
     for seed in range(10):
         plain = arrays(classic(12, 8, seed) if seed % 2 else awkward(seed, 25, 25))
         run, generator = warm_up_run(10**9), np.random.default_rng(seed)
@@ -59,7 +58,7 @@ def test_a_child_is_feasible_and_nearer_to_its_parents_than_a_stranger_is(kind, 
         one, other, stranger = (
             as_member(plain, tabu.improve(random_order(plain, generator), 20, 4)[0], tabu) for _ in range(3)
         )
-        order = cross(plain, one, other, generator, tabu)
+        order = cross(one, other, generator, tabu, params)
         assert makespan_of(plain, order) >= lower_bound(plain)
         if seed % 2:
             parents = np.array([one.traits, other.traits])

@@ -10,9 +10,9 @@ import solver
 from solver.check.checker import violations
 from solver.jit.compiler import loaded_kernels
 from solver.search.run import Limits, Run
+from solver.search.special.crews import paired, pooled
 from solver.search.special.crews.assignments import assignments_of
-from solver.search.special.crews.paired import suits_pairs
-from solver.search.special.crews.search import search, suits_crews
+from solver.solving.options import read_options
 from solver.solving.prepare import kernel_set, prepare
 from tests.support.hourly import hourly_optimum
 
@@ -53,11 +53,19 @@ def random_shop(seed, kind, jobs, steps, longest=9, shortest=0):
     return {"now": draw.choice((0, 3)), "calendars": [], "machines": machines, "resources": resources, "jobs": orders}
 
 
+def suits_crews(instance):
+    assignments = assignments_of(instance)
+    return assignments is not None and (paired.suits_pairs(assignments) or pooled.suits_pools(assignments))
+
+
 def searched(instance, iterations, seed=1, threads=1, earlier=None):
     run = Run(Limits(3600, iterations), seed, threads, time.monotonic())
     if earlier:
         run.offer(earlier.solution, earlier.makespan)
-    search(run, instance)
+    if paired.suits_pairs(assignments := assignments_of(instance)):
+        paired.search(run, assignments, 1, paired.CrewTabuParams())
+    else:
+        pooled.search(run, assignments, 1, pooled.CrewAnnealingParams())
     return run
 
 
@@ -66,18 +74,18 @@ KINDS = pytest.mark.parametrize("kind", ["pairs", "pools"])
 
 @KINDS
 def test_the_checker_passes_every_plan(kind):
-    paired = 0
+    in_pairs = 0
     for seed in range(40):
         instance = solver.read_instance(random_shop(seed, kind, jobs=1 + seed % 7, steps=1 + seed % 5))
         if not suits_crews(instance):
             continue
-        paired += suits_pairs(assignments_of(instance))
+        in_pairs += paired.suits_pairs(assignments_of(instance))
         iterations = (1, 30, 2000)[seed % 3]
         run = searched(instance, iterations, seed, threads=1 + seed % 2)
         assert list(violations(instance, run.best.solution)) == [], seed
         assert run.best.makespan == run.best.solution.end.max()
         assert run.iterations <= iterations
-    assert paired >= 30 if kind == "pairs" else paired == 0
+    assert in_pairs >= 30 if kind == "pairs" else in_pairs == 0
 
 
 @KINDS
@@ -115,11 +123,11 @@ def test_an_earlier_plan_is_taken_up_as_it_is(kind):
 def test_auto_uses_these_searches_and_compiles_nothing_in_the_budget(kind):
     shop = random_shop(2, kind, jobs=10, steps=5)
     instance, limits = solver.read_instance(shop), {"max_iterations": 5000, "threads": 1, "time_budget_s": 600}
-    prepare(kernel_set("auto", instance))
+    prepare(kernel_set(read_options({}), instance))
     loaded = loaded_kernels()
     result = solver.solve(instance, objective={"makespan": 2}, seed=1, **limits)
     assert loaded_kernels() == loaded
-    assert vars(instance)["assignments_of"] is not None
+    assert result.search == ("crew_tabu" if kind == "pairs" else "crew_annealing")
     assert result.objective_value == 2 * result.makespan
     assert result.makespan < solver.solve(instance, algorithm="dispatch").makespan
     assert solver.check_schedule(shop, result.schedule).feasible

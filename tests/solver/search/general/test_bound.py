@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from solver.search.general import tuning
 from solver.search.general.lagrangian_bound import bound_at, bounding_prices
 from tests.support.engine import started
 from tests.support.exhaustive import exhaustive_optimum
@@ -10,9 +9,9 @@ from tests.support.factories import random_factory, random_objective
 
 
 def settled_prices(own):
-    prices = bounding_prices(own.run, own.factory, own.generator)
+    prices = bounding_prices(own)
     for _ in range(150):
-        prices.sweep(tuning.BOUND_STEP, tuning.BOUND_STEP_DECAY, tuning.CONGESTION, tuning.BOUND_CONGESTION_DECAY)
+        prices.sweep()
     return prices
 
 
@@ -42,7 +41,7 @@ def test_no_prices_prove_more_than_a_plan_of_an_awkward_factory():
         own.anneal(5000, 0.1, 0.01)
         prices = settled_prices(own)
         bound = bound_at(own.run, own.factory, prices.buckets, prices.multipliers.usage["mean_base"], 2000)
-        assert bound <= own.run.best.cost, (seed, problem.objective)
+        assert bound <= own.run.best.value, (seed, problem.objective)
 
 
 def test_prices_prove_most_of_the_tardiness_of_a_queue():

@@ -9,14 +9,15 @@ import solver
 from benchmarks import generated
 from solver.check.checker import violations
 from solver.decode import solution
+from solver.decode.cost_to_go import NO_COST_TO_GO
 from solver.decode.scores import CURRENT
 from solver.decode.state import LEFT_OUT, RANK_BITS
-from solver.search.general.factory import NO_COST_TO_GO
 from solver.search.general.kernels import annealing, windows
 from solver.search.general.kernels.dispatch import dispatch
 from solver.search.general.kernels.sorting import sort_window
-from solver.search.general.prices import GuidingPrices
-from solver.search.general.rolling import RollingWindow
+from solver.search.general.prices import GuidingPrices, PriceParams
+from solver.search.general.rolling import RollingWindow, WindowParams
+from solver.search.general.working_solution import WorkingSolution
 from tests.support.engine import started
 from tests.support.factories import random_factory, random_objective
 from tests.support.plants import FEATURES, random_plant
@@ -40,7 +41,7 @@ def test_times_and_scores_kept_by_moves_equal_those_worked_out_afresh(is_replann
         _, own = started(document, random_objective(seed), seed, warm_start)
         state, arrays, before = own.state, own.factory.arrays, own.state.order.copy()
         wander(own, NO_COST_TO_GO, 400)
-        fresh = own.factory.new_state(own.generator)
+        fresh = WorkingSolution(own.factory).state
         fresh.nodes["not_before"] = state.nodes["not_before"]
         solution.extend(
             arrays, fresh, 0, state.order, state.nodes["unit"].copy(), arrays.options["mode"][state.nodes["option"]]
@@ -63,11 +64,11 @@ def test_a_plants_moves_leave_a_plan_that_is_placed_again_just_as_it_was(fixed):
         score = state.scores[CURRENT].item()
         solution.keep_as_best(factory.arrays, state)
         assert state.scores[CURRENT].item() == pytest.approx(score, abs=1e-3), seed
-        plan, fresh = factory.best_plan(state), factory.new_state(own.generator)
-        if state.sharing and factory.is_usable(state):
+        plan, fresh = own.plan(), WorkingSolution(factory)
+        if state.sharing and own.is_feasible:
             assert not list(violations(factory.instance, plan)), seed
-            factory.load(fresh, plan, state.order)
-            again = factory.best_plan(fresh)
+            fresh.load(plan, state.order)
+            again = fresh.plan()
             assert (again.columns.tolist(), again.holdings.tolist()) == (plan.columns.tolist(), plan.holdings.tolist())
             changed += not np.array_equal(before, state.order)
     assert changed > 30
@@ -83,9 +84,9 @@ def test_a_windows_times_and_cost_kept_by_moves_equal_those_worked_out_afresh(sh
     for seed in range(count):
         _, own = started(shop(seed, 14, 6), random_objective(seed), seed)
         state, arrays = own.state, own.factory.arrays
-        prices = GuidingPrices(own.run, own.factory, own.generator)
-        prices.settle(own, 10)
-        cost_to_go = RollingWindow([own], prices, 100).cost_to_go
+        prices = GuidingPrices(own, PriceParams(first_sweeps=10))
+        prices.settle(own)
+        cost_to_go = RollingWindow([own], prices, 100, WindowParams()).cost_to_go
         length = min(arrays.size, len(cost_to_go.rows) - 1)
         dispatch(arrays, state, own.queues, prices.priorities, 0, length)
         sort_window(arrays, state, cost_to_go, 0)
@@ -115,8 +116,8 @@ def test_a_windows_times_and_cost_kept_by_moves_equal_those_worked_out_afresh(sh
 def test_prices_rise_only_on_the_machine_that_is_short():
     steps = [{"machine": "short", "duration": 10}, {"machine": "ample", "duration": 1}]
     _, own = started({"jobs": [{"due": 100, "operations": steps} for _ in range(40)]}, "weighted_tardiness")
-    prices = GuidingPrices(own.run, own.factory, own.generator)
-    prices.settle(own, 200)
+    prices = GuidingPrices(own, PriceParams(first_sweeps=200))
+    prices.settle(own)
     short, ample = prices.hour_values().values()
     assert 20 < short < 40  # a tick gained early on brings forward each of the 30 late jobs
     assert ample < short / 20

@@ -1,26 +1,36 @@
-"""Plans that make one family after another, which is how a shop saves the most changeovers."""
+"""The first plans of a factory: one by a priority rule and, where changeovers count, some in campaigns."""
 
 import numpy as np
 
 from solver.jit.compiler import Array
 from solver.model.instance import Plan
-from solver.search.general import tuning
 from solver.search.general.factory import Factory
+from solver.search.general.rules import RULE_SHARE, plan_by_rule
+from solver.search.general.working_solution import loaded
 from solver.search.run import Run
 
+CAMPAIGN_TRIALS = 8  # orders of the families
 
-def offer_campaigns(run: Run, factory: Factory) -> None:
-    """Tries a few orders of the families. Dispatching cannot find these plans, since it never lets a machine wait."""
+
+def offer_first_plans(run: Run, factory: Factory) -> Factory:
+    factory, own = plan_by_rule(run, factory)
+    own.offer(run)
+    return _offer_campaigns(run, factory) if factory.goal[0]["changeover_time"] else factory
+
+
+def _offer_campaigns(run: Run, factory: Factory) -> Factory:
+    """Plans that make one family after another. Dispatching cannot find them, since it never lets a machine wait."""
     arrays, generator, best = factory.arrays, run.generator(), run.best.solution
     family = arrays.operations["family"][: arrays.size]
-    for _ in range(tuning.CAMPAIGN_TRIALS):
-        if not run.going or run.share_used > tuning.RULE_SHARE:
-            return
+    for _ in range(CAMPAIGN_TRIALS):
+        if not run.going or run.share_used > RULE_SHARE:
+            break
         turn = (generator.permutation(arrays.changeovers.families) / arrays.changeovers.families)[family]
         plan = Plan(_machines(factory, turn), best.start, best.end, np.zeros_like(best.unit))
-        order = factory.order_by(_never_falling(factory, turn), best.start, best.end)
-        factory.offer(run, factory.loaded(plan, order))
-        run.spend(lambda granted: granted, arrays.size)
+        factory, working = loaded(factory, plan, factory.order_by(_never_falling(factory, turn), best.start, best.end))
+        working.offer(run)
+        run.count(arrays.size)
+    return factory
 
 
 def _machines(factory: Factory, turn: Array) -> Array:

@@ -1,8 +1,8 @@
 """Tabu search for weighted tardiness, as a search for the least maximum lateness against deadlines that move.
 
-A deadline is a delivery time in the job shop's graph, so the makespan's moves and estimates serve unchanged. At the
-optimum of a weighted sum, each late job holds the others up in proportion to its weight. So after each round, a job
-that was the latest more often than its weight warrants gets a later deadline, and the others get earlier ones.
+A deadline is a delivery time in the job shop's graph, so the makespan's moves and estimates serve unchanged. Each move
+helps the job that misses its deadline by most, and a job of twice the weight should be helped twice as often. So after
+each round, a job that got more than its share of the moves gets a later deadline, and the others get earlier ones.
 """
 
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, unsigned
