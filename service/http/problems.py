@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException
 
 from service.http.context import parts
 from service.solves.lookup import MissingPart, NoSuchSolve
-from solver.model.errors import InvalidInput, describe
+from solver.model.errors import InvalidInput, and_more, describe
 from worker.store.health import cause_of
 from worker.store.record import NewerFormat
 from worker.store.solves import QueueFull, StoreError
@@ -29,9 +29,8 @@ def problem(status: int, detail: str, **members: Any) -> Response:
 def register_error_handlers(app: Flask) -> None:
     @app.errorhandler(InvalidInput)
     def invalid_input(error: InvalidInput) -> Response:
-        more = f" (and {len(error.errors) - 1} more)" if len(error.errors) > 1 else ""
         table = {"columns": error.columns} if error.columns else {}
-        return problem(422, describe(error.errors[0]) + more, errors=error.errors, **table)
+        return problem(422, describe(error.errors[0]) + and_more(len(error.errors)), errors=error.errors, **table)
 
     @app.errorhandler(HTTPException)
     def http_error(error: HTTPException) -> Response:

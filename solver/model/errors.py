@@ -91,6 +91,11 @@ def quote(value: object) -> str:
     return text if len(text) <= MAX_QUOTED else text[: MAX_QUOTED - len("...")] + "..."
 
 
+def and_more(count: int) -> str:
+    """What follows the first of so many, to stand for the others."""
+    return f" (and {count - 1:,} more)" if count > 1 else ""
+
+
 def suggest(name: object, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown name: the nearest known one, or else a list of them."""
     names = sorted(known)

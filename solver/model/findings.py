@@ -4,7 +4,7 @@ import collections
 from typing import NamedTuple
 
 from solver.model.clock import Clock
-from solver.model.errors import Errors, pointer_step, quote
+from solver.model.errors import Errors, and_more, pointer_step, quote
 from solver.model.limits import DEFAULT_LIMITS, InputLimits
 
 
@@ -49,7 +49,4 @@ class Findings:
         self.errors.add(pointer, f"{label}: {detail}" if label else detail)
 
     def warnings(self) -> list[str]:
-        return [
-            f"{sentence} (and {more:,} more)." if (more := self._counts[kind] - 1) else f"{sentence}."
-            for kind, sentence in self._warnings.items()
-        ]
+        return [f"{sentence}{and_more(self._counts[kind])}." for kind, sentence in self._warnings.items()]

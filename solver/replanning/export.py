@@ -8,7 +8,7 @@ from solver.formats.files import Parsed
 from solver.formats.step_identity import keep_step_ids
 from solver.formats.tables.options import BEGINS_NOW
 from solver.model.clock import Clock
-from solver.model.errors import InvalidInput, quote
+from solver.model.errors import InvalidInput, and_more, quote
 from solver.model.fields import JsonObject, objects_in, present
 from solver.model.instance import Instance
 from solver.model.limits import InputLimits
@@ -67,7 +67,7 @@ def read_export(
                 error["pointer"] = "/now"
         raise
     if new:
-        more = f" (and {len(new) - 1:,} more)" if new[1:] else ""
+        more = and_more(len(new))
         instance.warnings.append(f"The export names a machine that the parent did not have: {quote(new[0])}{more}.")
     return instance
 

@@ -1,6 +1,7 @@
 """Warning of the locks in mid-route that a plan does not keep."""
 
 from solver.constraints.locks.check import is_held
+from solver.model.errors import and_more
 from solver.model.instance import Instance, Plan
 from solver.model.warm_start import FROZEN
 
@@ -15,7 +16,7 @@ def slip_warnings(instance: Instance, let_slip: list[int], plan: Plan, stability
         ("A lock keeps its start, but not its people, its tools or its end", sorted({*missed} - {*slipped}), ""),
     )
     return [
-        f"{trouble}: {instance.name(locks[0])}{f' (and {len(locks) - 1:,} more)' if locks[1:] else ''}.{remedy}"
+        f"{trouble}: {instance.name(locks[0])}{and_more(len(locks))}.{remedy}"
         for trouble, locks, remedy in troubles
         if locks
     ]
