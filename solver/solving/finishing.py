@@ -8,7 +8,7 @@ from solver.formats.load_report import gain_per_hour
 from solver.formats.schedule import write_schedule
 from solver.model.instance import MISSING, Plan
 from solver.model.schedule import Schedule
-from solver.model.warm_start import WarmStart
+from solver.model.warm_start import FROZEN, WarmStart
 from solver.solving.problem import Problem
 
 
@@ -21,7 +21,8 @@ def finished_schedule(problem: Problem, found: Plan, hour_values: dict[int, floa
     instance, warm, frozen = problem.instance, problem.warm, _frozen(problem.warm)
     plan = _checked(problem, found)
     if late_starts:
-        plan = _checked(problem, put_off(instance, found, frozen))
+        held = warm.plan.machine != MISSING if warm and warm.stability == FROZEN else frozen
+        plan = _checked(problem, put_off(instance, found, held))
     schedule = write_schedule(instance, plan, problem.objective, found)
     latest = instance.clock.numbers(latest_starts(instance, plan, frozen))
     for entry, latest_start in zip(schedule["operations"], latest, strict=True):

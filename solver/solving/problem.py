@@ -10,12 +10,17 @@ import numpy as np
 from solver.analysis.latest_starts import latest_starts
 from solver.bounds.earliest import earliest_times
 from solver.bounds.empty_shop import EmptyShop, bound_by_empty_shop
+from solver.check.checker import violations
+from solver.check.measure import measure
+from solver.constraints.precedence.check import first_transfer_at
+from solver.constraints.work_times import WorkTimes
 from solver.jit.compiler import NEVER
 from solver.model.errors import invalid
 from solver.model.features import features_of
-from solver.model.instance import Instance, Plan
+from solver.model.instance import MISSING, Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
 from solver.model.objectives import (
+    Objective,
     aims_only_at,
     largest_weight,
     objective_value,
@@ -24,6 +29,7 @@ from solver.model.timeline import BeyondCalendar
 from solver.model.warm_start import BALANCED, WarmStart
 from solver.search.general.algorithm import FactoryAlgorithm
 from solver.search.general.factory import Factory, build_factory
+from solver.search.general.given_plans import Judge, offer_as_given
 from solver.search.general.replanning import for_replan, repairs, with_new_work
 from solver.search.general.starting import start_afresh, start_replan
 from solver.search.general.ties import MAX_TIE_SIZE, TIE_SHARE, settle_ties
@@ -221,8 +227,9 @@ class FactoryProblem(Problem):
         run.raise_bound(objective_value(self.objective, bounds))
 
     def start(self, run: Run, resume_from: Plan | None) -> None:
-        start = start_replan if self.warm else start_afresh
-        factory, self._let_slip, self._start_warnings = start(run, self.factory)
+        judge = _checker_as_judge(self.instance, self.objective)
+        start = start_replan(run, self.factory, judge) if self.warm else start_afresh(run, self.factory)
+        factory, self._let_slip, self._start_warnings = start
         if factory.replan:
             run.makespan_bound = NEVER  # a replan does not go on for the sake of a shorter makespan
         if factory.replan and factory.stability == BALANCED:
@@ -232,8 +239,21 @@ class FactoryProblem(Problem):
         if resume_from is not None:
             factory, resumed = loaded(factory, resume_from, keep_times=True)
             resumed.offer(run)
+            offer_as_given(run, resume_from, resumed, judge)
         self.factory = factory
 
     def run_algorithm(self, run: Run) -> None:
         assert isinstance(self.algorithm, FactoryAlgorithm)
         self.factory = self.algorithm.search_factory(run, self.factory, self.parameters)
+
+
+def _checker_as_judge(instance: Instance, objective: Objective) -> Judge:
+    def first_transfers(plan: Plan) -> np.ndarray:
+        times = WorkTimes(instance, plan)
+        return np.array([first_transfer_at(times, at) if on != MISSING else 0 for at, on in enumerate(times.machine)])
+
+    return Judge(
+        is_feasible=lambda plan: not any(violations(instance, plan)),
+        value=lambda plan: objective_value(objective, measure(instance, plan)),
+        first_transfers=first_transfers,
+    )

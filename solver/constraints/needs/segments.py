@@ -145,6 +145,8 @@ def _kept_offer(
         if holding.resource == resource:
             stop = max(stop, holding.end) if holding.start <= stop else stop
             next_start = min(next_start, holding.start) if holding.start > begin else next_start
-    if begin < stop < end and not (segment.may_pause and next_fall(staffing.profiles, resource, stop) == stop):
+    # Work pauses or changes hands only where the capacity falls. Its changeover, before its start, may at any moment.
+    is_cut_short = kept.start <= begin < stop < end
+    if is_cut_short and not (segment.may_pause and next_fall(staffing.profiles, resource, stop) == stop):
         return begin, stop
     return min(stop, end), next_start

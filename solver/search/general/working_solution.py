@@ -124,14 +124,18 @@ class WorkingSolution:
         metrics = metrics_of(instance, instance.job_ends(self.state.best["end"]), self.makespan, setups)
         return objective_value(self.factory.objective, metrics)
 
-    def score(self, value: Fraction) -> Score:
-        """Given its `value`. A replan moves nothing for the sake of the makespan alone."""
+    def score(self, value: Fraction, retimed: Plan | None = None) -> Score:
+        """Given its `value`. With `retimed`, it is the score of that plan, which has the same sequences."""
+        start, makespan = (
+            (retimed.start, int(retimed.end.max())) if retimed else (self.state.best["start"], self.makespan)
+        )
         if (replan := self.factory.replan) is None:
-            return Score(self.hard_violation, value, (self.makespan,))
+            return Score(self.hard_violation, value, (makespan,))
         disturbance = round(float(self.state.scores[BEST]["disturbance"]), DISTURBANCE_DIGITS)
         price = Fraction(replan.disturbance_price * disturbance) * largest_weight(self.factory.objective)
-        moved = int((replan.is_old & (self.state.best["start"] != replan.baselines["start"])).sum())
-        return Score(self.hard_violation, value + price, (disturbance, moved, self.makespan))
+        moved = int((replan.is_old & (start != replan.baselines["start"])).sum())
+        # The makespan comes last, so that a replan moves nothing for its sake alone.
+        return Score(self.hard_violation, value + price, (disturbance, moved, makespan))
 
     def offer(self, run: Run) -> Score:
         score = self.score(value := self.value())
