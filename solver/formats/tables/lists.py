@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Set
 from solver.formats.tables.vocabulary import NOTHING
 from solver.model.errors import quote
 
-NAMES_DOUBTED = 5  # in warnings
+NAMES_LISTED = 5  # in warnings
 _ALWAYS = "|;\n\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}\N{IDEOGRAPHIC COMMA}\N{FULLWIDTH VERTICAL LINE}"
 _ENCLOSED = re.compile(r"[\[{\u3010]([^\[\]{}]*)[\]}\u3011]|[(\uff08]([^()]*[,'\d][^()]*)[)\uff09]")
 _QUOTED = re.compile(r"'([^']*)'|\"([^\"]*)\"")
@@ -98,11 +98,12 @@ class MachineLists:
                 return True
             return bool(_LIKE_A_LIST.search(name)) or (len(parts) > 1 and not self.known.isdisjoint(parts))
 
-        doubted = [name for name in used if name not in self.listed and may_be_list(name)]
+        like_lists = [name for name in used if name not in self.listed and may_be_list(name)]
         warnings = [
-            f"{quote(name)} was read as one machine; separate alternatives with |." for name in doubted[:NAMES_DOUBTED]
+            f"{quote(name)} was read as one machine; separate alternatives with |."
+            for name in like_lists[:NAMES_LISTED]
         ]
-        if rest := doubted[NAMES_DOUBTED:]:
+        if rest := like_lists[NAMES_LISTED:]:
             warnings.append(f"The names of {len(rest):,} more machines look like lists.")
         warnings += [
             f"{quote(name)} was read as the name of one machine; list the machines that can do the work, with |."

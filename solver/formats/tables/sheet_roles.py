@@ -39,7 +39,7 @@ class SheetRoles:
         self.free = [sheet for sheet in filled if _kind(sheet) is None][:MAX_SHEETS]
         self._headers = [Table(sheet, OPERATIONS, self.chosen) for sheet in self.free if self.free[1:]]
         self.table = self._operations(sheets, options.get("sheet"))
-        self._doubt_formulas(self.table)
+        self._check_formulas(self.table)
         read = [self.table.sheet, self._join_orders(limits)]
         for sheet in filled:
             if not any(sheet is each for each in read) and sheet.rows[1:] and plain(sheet.name or "") != "help":
@@ -97,7 +97,7 @@ class SheetRoles:
                 candidates.append(orders)
         join = find_join(table, candidates)
         if join:
-            self._doubt_formulas(join.orders)
+            self._check_formulas(join.orders)
             join_sheets(table, join, limits)
         for meaning in self.chosen.keys() - table.chosen.keys():
             detail = f"{quote(self.chosen[meaning])} is no column of the operations or of their orders"
@@ -115,9 +115,9 @@ class SheetRoles:
             self.skipped_kinds.add(kind)
         else:
             self.shop_tables[kind] = table
-            self._doubt_formulas(table)
+            self._check_formulas(table)
 
-    def _doubt_formulas(self, table: Table) -> None:
+    def _check_formulas(self, table: Table) -> None:
         """Those that were saved without a value are refused where they would be read, and warned of elsewhere."""
         fault = "has a formula that was saved without its value; open the workbook in a spreadsheet program and save it"
         for index, line in table.sheet.uncalculated:

@@ -22,7 +22,7 @@ from solver.formats.tables.synonyms import HARMLESS, IDENTIFIERS
 from solver.formats.tables.table import Column, Table, text_of
 from solver.model.errors import quote
 
-MAX_DOUBTS = 12  # so that a wide export leaves room for other warnings
+MAX_COLUMN_WARNINGS = 12  # so that a wide export leaves room for other warnings
 HEADERS_LISTED = 20
 MATRIX_COLUMNS = 2  # of numbers, from which a table without machines is taken for a matrix
 TENS = 10
@@ -158,14 +158,14 @@ def _read_by_cells(table: Table, column: Column, meaning: str) -> None:
 
 
 def warnings_about(table: Table) -> list[str]:
-    doubted = [(column, column.may_be) for column in table.unread() if column.may_be]
+    unmapped = [(column, column.may_be) for column in table.unread() if column.may_be]
     warnings = [
         f"Nothing was read from {table.label(column)}, which may hold the {wording.spoken(meaning)}"
         f"{' (where more means more urgent)' if meaning == 'weight' else ''}. "
         f"If it does, {wording.name_columns({meaning: table.name_of(column)})}."
-        for column, meaning in doubted[:MAX_DOUBTS]
+        for column, meaning in unmapped[:MAX_COLUMN_WARNINGS]
     ]
-    if rest := [quote(column.header) for column, _ in doubted[MAX_DOUBTS:]]:
+    if rest := [quote(column.header) for column, _ in unmapped[MAX_COLUMN_WARNINGS:]]:
         warnings.append(f"More columns that may matter were not read: {', '.join(rest[:HEADERS_LISTED])}.")
     return table.remarks + warnings
 
