@@ -35,6 +35,10 @@ def read_clock(fields: Fields, document: JsonObject, root: Place) -> Clock:
     return Clock(unit, start.astimezone(UTC), zone, TICKS_PER_UNIT[document["time_unit"]])
 
 
+def clock_of(document: JsonObject) -> Clock:
+    return read_clock(Fields(), document, Place(None, ""))
+
+
 def _zone(fields: Fields, document: JsonObject, root: Place) -> tzinfo | None:
     name = document.get("timezone")
     if name is None:

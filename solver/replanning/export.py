@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import isodate
 
+from solver.formats.clock import clock_of
 from solver.formats.files import Parsed
 from solver.formats.step_identity import keep_step_ids
 from solver.formats.tables.options import BEGINS_NOW
@@ -12,7 +13,7 @@ from solver.model.errors import InvalidInput, and_more, quote
 from solver.model.fields import JsonObject, objects_in, present
 from solver.model.instance import Instance
 from solver.model.limits import InputLimits
-from solver.replanning.parent import Parent, clock_of
+from solver.replanning.parent import Parent
 
 INTERVAL_LISTS = ("downtime", "overtime", "closed", "open")
 PASSING_FIELDS = frozenset({"id", "downtime", "overtime"})  # a machine can get these without ever having been listed

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from solver.formats.clock import read_clock
+from solver.formats.clock import clock_of
 from solver.model.clock import Clock
-from solver.model.fields import Fields, JsonObject, Place
+from solver.model.fields import JsonObject
 
 OperationKey = tuple[str, str]  # the ids of the job and of the operation
 
@@ -70,7 +70,3 @@ class Parent:
             return clock.time(time)[0]
         ticks = own.time(time)[0]
         return ticks + round((own.start - clock.start).total_seconds() * 1000) if own.start and clock.start else ticks
-
-
-def clock_of(document: JsonObject) -> Clock:
-    return read_clock(Fields(), document, Place(None, ""))

@@ -2,6 +2,7 @@
 
 import graphlib
 import heapq
+from collections.abc import Iterable, Mapping
 
 from solver.constraints.precedence.read import cycle_in_words
 from solver.model.errors import quote, suggest
@@ -22,7 +23,7 @@ def read_branches(fields: Fields, instance: Instance, job: Job, steps: list[Json
     if routing == chain or fields.errors.found:
         return
     try:
-        job.routing = {position: routing[position] for position in _in_flow_order(routing)}
+        job.routing = {position: routing[position] for position in in_flow_order(routing)}
     except graphlib.CycleError as error:
         cycle = error.args[1][::-1]
         names = cycle_in_words([ids[at] for at in cycle])
@@ -42,8 +43,8 @@ def _named(fields: Fields, step: JsonObject, place: Place, positions: dict[str, 
     return tuple(dict.fromkeys(found))
 
 
-def _in_flow_order(routing: dict[int, tuple[int, ...]]) -> list[int]:
-    """As near to the order in which they are written as their predecessors allow."""
+def in_flow_order(routing: Mapping[int, Iterable[int]]) -> list[int]:
+    """As near to the order in which they are written as their predecessors allow. Raises `CycleError`."""
     sorter, ready, order = graphlib.TopologicalSorter(routing), list[int](), []
     sorter.prepare()
     while sorter.is_active():

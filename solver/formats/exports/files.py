@@ -4,12 +4,11 @@ from collections.abc import Mapping
 
 import msgspec
 
-from solver.formats.clock import read_clock
+from solver.formats.clock import clock_of
 from solver.formats.exports.gantt import write_svg
 from solver.formats.exports.lists import LISTS
 from solver.formats.exports.spreadsheets import schedule_workbook, write_csv
 from solver.formats.exports.supplies import SUPPLY_LISTS, supply_sheets
-from solver.model.fields import Fields, Place
 from solver.model.schedule import Schedule
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -18,7 +17,7 @@ MEDIA_TYPES = {"json": "application/json", "csv": "text/csv", "xlsx": XLSX, "svg
 
 def export(schedule: Schedule, file_format: str, instance: Mapping[str, object], listing: str = "operations") -> bytes:
     """Of the JSON `instance`, only the fields of its clock are needed. `listing` names the list for a CSV."""
-    clock = read_clock(Fields(), dict(instance), Place(None, ""))
+    clock = clock_of(dict(instance))
     if file_format == "csv":
         return write_csv(
             SUPPLY_LISTS[listing](schedule, clock) if listing in SUPPLY_LISTS else LISTS[listing](schedule)

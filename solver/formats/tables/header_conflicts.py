@@ -90,7 +90,7 @@ def _choices_without_steps(table: Table, orders: Orders) -> Iterator[str]:
 
 
 def _odd_units(table: Table, orders: Orders) -> Iterator[str]:
-    for column in (table.known[each] for each in LENGTHS if each in table.known):
+    for column in table.columns_for(*LENGTHS):
         if unit := _ODD_UNIT.search(column.header[:200]):
             yield (
                 f"The unit {quote(unit[1])} of {table.label(column)} is not known, so its numbers were not converted. "
@@ -141,7 +141,7 @@ def _times_by_quantity(table: Table, orders: Orders, time: Column) -> list[dict[
     """For each kind of work."""
     if not (quantity := table.known.get("quantity")):
         return []
-    named = [table.known[each] for each in ("operation", "machine", "alternatives") if each in table.known]
+    named = table.columns_for("operation", "machine", "alternatives")
     named += [column for column in table.unread() if "product" in OPERATIONS.readings(column.header)]
     seen: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
     for row in (row for rows in orders for row in rows if row.cells[quantity.index] != ""):

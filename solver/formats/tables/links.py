@@ -3,10 +3,10 @@
 import collections
 import functools
 import graphlib
-import heapq
 import unicodedata
 from collections.abc import Iterator, Mapping
 
+from solver.constraints.precedence.branches import in_flow_order
 from solver.formats.tables import cell_profile, lists
 from solver.formats.tables.headers import words_of
 from solver.formats.tables.routing import Step
@@ -89,9 +89,9 @@ class Links:
     def _in_flow_order(
         self, steps: list[Step], groups: list[list[Row]], before: dict[int, dict[int, None]]
     ) -> list[Step]:
-        meaning, sorter, ready = self.meanings[0], graphlib.TopologicalSorter(before), list[int]()
+        meaning = self.meanings[0]
         try:
-            sorter.prepare()
+            order = in_flow_order(before)
         except graphlib.CycleError as error:
             lines = ", ".join(str(groups[at][0].line) for at in error.args[1][1:21])
             detail = f"makes steps wait for each other in a cycle, in the lines {lines}"
@@ -99,10 +99,7 @@ class Links:
         linked = {at for earlier in before.values() for at in earlier}
         ordered: list[Step] = []
         stands_for: dict[int, list[int]] = {}  # a cancelled step passes on what it waited for
-        while sorter.is_active():
-            for at in sorter.get_ready():
-                heapq.heappush(ready, at)
-            sorter.done(at := heapq.heappop(ready))
+        for at in order:
             after = sorted({place for earlier in before[at] for place in stands_for[earlier]})
             stands_for[at] = [len(ordered)] if at < len(steps) else after
             if at < len(steps):
@@ -124,7 +121,7 @@ class Links:
         def overlap(column: Column) -> int:
             return len(named.intersection(map(_key, table.texts(column))))
 
-        columns = [table.known[meaning] for meaning in ("operation", "sequence") if meaning in table.known]
+        columns = table.columns_for("operation", "sequence")
         least = max(map(overlap, columns), default=0)
         others = (column for column in table.unread() if _may_name_steps(table, column))
         return sorted([*columns, *(column for column in others if overlap(column) > least)], key=overlap, reverse=True)

@@ -293,7 +293,7 @@ def _find_timed_machines(table: Table) -> None:
             return
         table.assign(found, "machine", is_guess=True)
     has_times = "duration" in known and not cell_profile.is_blank(table, known["duration"])
-    for column in (known[each] for each in ("alternatives", "machine") if each in known):
+    for column in table.columns_for("alternatives", "machine"):
         timed = [text for text in map(text_of, table.sample(column)) if lists.times_by_machine(text)]
         # "Hall:2" alone and "Mill (1)|Saw (2)" may as well be names, and are if the table has times of its own.
         is_clear = any(len(lists.times_by_machine(text)) > 1 and "(" not in text for text in timed)

@@ -40,7 +40,7 @@ def states_of_marks(header: str, cells: Sequence[Cell]) -> dict[str, str]:
 
 def spell_out_marks(table: Table) -> None:
     """Replaces yes and no with the states that they stand for, if such a column is the status."""
-    for column in (table.known[each] for each in ("status", "order_status") if each in table.known):
+    for column in table.columns_for("status", "order_status"):
         if states := states_of_marks(column.header, table.sample(column)):
             for row in table.rows:
                 if (cell := row.cells[column.index]) != column.header:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import NotRequired
 
 from solver.formats import wording
-from solver.formats.clock import read_clock
+from solver.formats.clock import clock_of
 from solver.formats.tables import unmapped_columns
 from solver.formats.tables.families import Families
 from solver.formats.tables.headers import OPERATIONS
@@ -254,8 +254,7 @@ class TableReader:
         """Their lines. A fault in the clock or in a time is reported when the document is read."""
         lines = set()
         with contextlib.suppress(InvalidInput):
-            fields, root = Fields(), Place(None, "")
-            fields.clock = read_clock(fields, document, root)
+            fields, root = Fields(clock_of(document)), Place(None, "")
             now = fields.time(document, root, "now", 0)
             for _, row, _ in self.orders.running:
                 start = self.orders.started(row)

@@ -12,7 +12,7 @@ from solver.formats.tables.sheets import Row
 from solver.formats.tables.shop_vocabulary import OF_MACHINES, SETTINGS
 from solver.formats.tables.supply_sheets import SupplySheets, capacity_of
 from solver.formats.tables.table import Table, text_of
-from solver.formats.tables.values import Values, json_number
+from solver.formats.tables.values import Values
 from solver.formats.tables.vocabulary import plain
 from solver.model.errors import quote, suggest
 from solver.model.fields import JsonObject, present
@@ -87,15 +87,12 @@ class ShopReader:
         if isinstance(capacity, int | float) and capacity >= DOUBTFUL_CAPACITY:
             kind = "A large capacity was read as so many operations at once, not as hours or pieces"
             self.values.note(kind, table, row)
-        changeover = self.values.duration(table, row, "default_changeover")
-        load = self.values.amount(table, row, "batch_capacity")
         self.machines[name] = present(
             {
                 "id": name,
                 **{key: table.text(row, key) or None for key in ("calendar", "initial_family")},
                 "capacity": capacity,
-                "default_changeover": json_number(changeover) if changeover else None,
-                "batch_capacity": json_number(load) if load else None,
+                **{key: self.values.json(table, row, key) or None for key in ("default_changeover", "batch_capacity")},
                 "needs": self.needs.needs(table, row) or None,
             }
         )
@@ -126,9 +123,8 @@ class ShopReader:
         return interval
 
     def changeover(self, table: Table, row: Row) -> JsonObject:
-        duration = self.values.duration(table, row, "duration")
         entry: JsonObject = {key: table.text(row, key) for key in ("from", "to")}
-        entry["duration"] = None if duration is None else json_number(duration)
+        entry["duration"] = self.values.json(table, row, "duration")
         for machine in self.named(table, row):
             if table.text(row, "machine") or machine.get("capacity") != "unlimited":
                 machine.setdefault("changeovers", []).append(entry)

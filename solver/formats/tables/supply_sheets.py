@@ -3,7 +3,7 @@
 from solver.formats.tables import lists
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
-from solver.formats.tables.values import Values, json_number
+from solver.formats.tables.values import Values
 from solver.formats.tables.vocabulary import plain
 from solver.model.errors import quote, suggest
 from solver.model.fields import JsonObject, present
@@ -14,8 +14,7 @@ _OF_CREW = ("calendar", "capacity")
 def capacity_of(values: Values, table: Table, row: Row) -> str | float | None:
     if plain(table.text(row, "capacity")) == "unlimited":
         return "unlimited"
-    capacity = values.amount(table, row, "capacity")
-    return None if capacity is None else json_number(capacity)
+    return values.json(table, row, "capacity")
 
 
 class SupplySheets:
@@ -59,23 +58,14 @@ class SupplySheets:
         name, self.has_material_list = table.text(row, "material"), True
         if not name or name in self.materials:
             raise table.refusal(row, "material", f"lists {quote(name)} twice" if name else "is empty")
-        given = {
-            "stock": self.values.amount(table, row, "stock"),
-            "lead_time": self.values.duration(table, row, "lead_time"),
-        }
-        self.materials[name] = {
-            "id": name,
-            **{key: json_number(each) for key, each in given.items() if each is not None},
-        }
+        given = {key: self.values.json(table, row, key) for key in ("stock", "lead_time")}
+        self.materials[name] = {"id": name, **present(given)}
         return self.materials[name]
 
     def receipt(self, table: Table, row: Row) -> JsonObject:
-        name, quantity = table.text(row, "material"), self.values.amount(table, row, "quantity")
+        name, quantity = table.text(row, "material"), self.values.json(table, row, "quantity")
         if name not in self.materials and (self.has_material_list or not name):
             raise table.refusal(row, "material", f"has the unlisted {quote(name)}; {suggest(name, self.materials)}")
-        receipt = {
-            "at": self.values.time(table, row, "day"),
-            "quantity": None if quantity is None else json_number(quantity),
-        }
+        receipt = {"at": self.values.time(table, row, "day"), "quantity": quantity}
         self.materials.setdefault(name, {"id": name}).setdefault("receipts", []).append(receipt)
         return receipt

@@ -87,11 +87,14 @@ class Table:
         """Whether it has a column for at least one of them."""
         return not self.known.keys().isdisjoint(meanings)
 
+    def columns_for(self, *meanings: str) -> list[Column]:
+        return [self.known[meaning] for meaning in meanings if meaning in self.known]
+
     def texts(self, column: Column) -> set[str]:
         return set(map(text_of, {row.cells[column.index] for row in self.rows})) - {""}
 
     def machine_texts(self) -> set[str]:
-        columns = (self.known.get("machine"), self.known.get("alternatives"), self.spare_machine)
+        columns = (*self.columns_for("machine", "alternatives"), self.spare_machine)
         texts = {text for column in columns if column for text in self.texts(column)}
         if not self.timed_machines:
             return texts

@@ -122,7 +122,7 @@ def _basis(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
     is_named = hints("^bas(is|e)$|^format$|^per$|bezug", header)
     if not (is_named or all(" " in text for text in texts)) or not mostly(lambda text: any(_bases(str(text))), texts):
         return None
-    times = [table.known[each] for each in ("duration", "run_time") if each in table.known]
+    times = table.columns_for("duration", "run_time")
     if len(times) != 1:
         return None
     read_as = "order" if "duration" in table.known else "rate" if times[0].is_rate else "piece"

@@ -79,6 +79,11 @@ class Values:
     def amount(self, table: Table, row: Row, meaning: str) -> Fraction | None:
         return self._read(table, row, meaning, lambda cell: self._number(table, row, cell))
 
+    def json(self, table: Table, row: Row, meaning: str) -> float | None:
+        """A duration or an amount, as the meaning has it."""
+        value = (self.duration if meaning in DURATIONS else self.amount)(table, row, meaning)
+        return None if value is None else json_number(value)
+
     def pieces(self, table: Table, row: Row) -> Fraction | None:
         """All that the row's operation makes, including those that are made already."""
         quantity = self.amount(table, row, "quantity")
