@@ -8,29 +8,14 @@ import numpy as np
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine, unsigned
 from solver.jit.random import below
 from solver.search.papers.genetic.decoders import decode_lists
-from solver.search.papers.genetic.driver import (
-    evolve,
-    patience_parameter,
-    population_parameter,
-    rate_parameter,
-    slow_decoding,
-)
+from solver.search.papers.genetic.driver import genetic_algorithm
 from solver.search.papers.genetic.operators import genes_skipped, machine_list, splice, two_cuts
-from solver.search.papers.genetic.population import (
-    Population,
-    clone,
-    genes,
-    new_population,
-    rank,
-    replace_with_children,
-    set_fitness,
-    tournament,
-)
+from solver.search.papers.genetic.parameters import patience_parameter, population_parameter
+from solver.search.papers.genetic.population import Population, clone, genes, rank, set_fitness
+from solver.search.papers.genetic.selection import replace_with_children, tournament
 from solver.search.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.search.papers.references import survey
 from solver.search.parameters import parameter
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
 from solver.search.special.classic.job_shop import JobShop
 from solver.search.special.classic.kernels.graph import copy
 
@@ -43,8 +28,8 @@ class Parameters:
     crossover: Literal["one_point", "two_point", "uniform", "nsx"] = parameter(
         "two_point", "nsx is Reeves's neighbourhood search crossover (section 6.1)."
     )
-    mutation_rate: float = rate_parameter(0.002, "The chance that a bit flips.")
-    elite_share: float = rate_parameter(0.05, "The fittest, who are forced to their repaired strings and live on.")
+    mutation_rate: float = parameter(0.002, "The chance that a bit flips.", 0, 1)
+    elite_share: float = parameter(0.05, "The fittest, who are forced to their repaired strings and live on.", 0, 1)
     tournament: int = parameter(2, "Entrants in the tournament for each parent.", 1, 100)
     patience: int = patience_parameter(50)
     nsx_order: int = parameter(
@@ -54,7 +39,6 @@ class Parameters:
 
 
 class State(NamedTuple):
-    population: Population
     lists: Array  # a sequence per machine
     locus: Array  # where in the string each arc stands, arcs being numbered machine by machine
     arcs: Array  # a string in that numbering
@@ -66,11 +50,9 @@ class State(NamedTuple):
 
 
 def new_state(shop: JobShop, parameters: Parameters) -> State:
-    length = arc_count(shop)
     lists, flipped = np.zeros(shop.size, np.uint32), np.zeros(parameters.nsx_order, np.int64)
-    locus, (differing, best_string) = loci(shop), np.zeros((2, length), np.uint32)
-    population, arcs = new_population(parameters.population, length), np.zeros_like(locus)
-    return State(population, lists, locus, arcs, parameters.left_shifts, differing, flipped, best_string)
+    locus, (differing, best_string) = loci(shop), np.zeros((2, arc_count(shop)), np.uint32)
+    return State(lists, locus, np.zeros_like(locus), parameters.left_shifts, differing, flipped, best_string)
 
 
 def arc_count(shop: JobShop) -> int:
@@ -86,23 +68,20 @@ def loci(shop: JobShop) -> Array:
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, state: State, settings: Row) -> None:
-    for place in range(state.population.size):
+def populate(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
+    for place in range(population.size):
         if halted(work):
             return
-        bits = genes(state.population, place)
+        bits = genes(population, place)
         for arc in range(len(bits)):
             bits[arc] = below(work.random, 2)
-        set_fitness(state.population, place, harmonize(shop, work, bits, state))
+        set_fitness(population, place, harmonize(shop, work, bits, state))
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generations: int) -> int:
-    population = state.population
+def breed(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
     elite = int(settings.elite_share * population.size)
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
+    while next_generation(work):
         rank(population, population.size)
         for place in range(population.size):
             if halted(work):
@@ -119,7 +98,6 @@ def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generatio
             mutate(work, child, settings.mutation_rate)
             set_fitness(population, population.size + place, harmonize(shop, work, child, state))
         replace_with_children(population)
-    return generations
 
 
 @routine
@@ -229,17 +207,15 @@ def mutate(work: Workspace, bits: Array, rate: float) -> None:
         arc += 1 + genes_skipped(work, rate)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, new_state, populate, breed)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="binary_ga",
     summary="A bit for each pair of operations on a machine, with harmonization and forcing. "
     "An iteration is a generation.",
     reference=survey("section 2"),
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
+    populate=populate,
+    breed=breed,
+    new_state=new_state,
+    chromosome_length=arc_count,
     genes=lambda shop, parameters: parameters.population * arc_count(shop),
 )

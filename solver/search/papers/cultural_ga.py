@@ -7,17 +7,14 @@ import numpy as np
 
 from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine
 from solver.jit.random import below, shuffle, uniform
-from solver.search.papers.genetic import wang_li
+from solver.search.papers import ga
 from solver.search.papers.genetic.decoders import decode_jobs
-from solver.search.papers.genetic.driver import slow_decoding
+from solver.search.papers.genetic.driver import genetic_algorithm
 from solver.search.papers.genetic.operators import evaluate_and_force, random_jobs
 from solver.search.papers.genetic.population import Population, clone, fitness, genes, new_population, rank, set_fitness
-from solver.search.papers.genetic.wang_li import cross, evolve_with_patience, select
 from solver.search.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.search.papers.references import WANG_LI
 from solver.search.parameters import parameter
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
 from solver.search.special.classic.job_shop import JobShop
 from solver.search.special.classic.kernels.dispatch import dispatch
 from solver.search.special.classic.kernels.graph import copy
@@ -30,7 +27,7 @@ EVERY_GENERATION = 1  # its position among the choices of `insertion`
 
 
 @dataclass(frozen=True)
-class Parameters(wang_li.Parameters):
+class Parameters(ga.Parameters):
     belief_interval: int = parameter(5, "Generations between updates of the belief space.", 1, 10**6)
     beliefs: int = parameter(10, "Members of the good belief space; the first is the best belief space.", 1, 1000)
     good_members: int = parameter(3, "The fittest members that beliefs are compared with.", 1, 1000)
@@ -41,7 +38,6 @@ class Parameters(wang_li.Parameters):
 
 
 class State(NamedTuple):
-    population: Population
     rule_made: Array  # the chromosomes that SEED_RULES give
     beliefs: Population
     likeness: Array  # by belief: how similar it is to the good members
@@ -50,39 +46,34 @@ class State(NamedTuple):
 def new_state(shop: JobShop, parameters: Parameters) -> State:
     orders = [dispatch(shop, RULES[rule](shop), active=True) for rule in SEED_RULES]
     rule_made = shop.job[np.array(orders[: parameters.population // 2])]
-    population = new_population(parameters.population, shop.size)
     beliefs = new_population(parameters.beliefs, shop.size)
-    return State(population, rule_made, beliefs, np.zeros(beliefs.size, np.int64))
+    return State(rule_made, beliefs, np.zeros(beliefs.size, np.int64))
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, state: State, settings: Row) -> None:
-    for place in range(state.population.size):
+def populate(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
+    for place in range(population.size):
         if place < len(state.rule_made):
-            copy(state.rule_made[place], genes(state.population, place))
+            copy(state.rule_made[place], genes(population, place))
         else:
-            random_jobs(shop, work, genes(state.population, place))
-        evaluate_and_force(shop, work, state.population, place)
+            random_jobs(shop, work, genes(population, place))
+        evaluate_and_force(shop, work, population, place)
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generations: int) -> int:
-    population, beliefs = state.population, state.beliefs
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
+def breed(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
+    while next_generation(work):
         age = work.tally[0].generation - 1
         is_update = age % settings.belief_interval == 0
         if is_update:
-            update_beliefs(population, beliefs, age == 0)
-        select(work, population, settings.selection_pressure)
+            update_beliefs(population, state.beliefs, age == 0)
+        ga.select(work, population, settings.selection_pressure)
         if is_update or settings.insertion == EVERY_GENERATION:
-            insert_nearest_beliefs(work, state, settings.good_members, settings.neighbours)
-        cross(shop, work, population, settings.crossover_rate)
+            insert_nearest_beliefs(work, population, state, settings.good_members, settings.neighbours)
+        ga.cross(shop, work, population, settings.crossover_rate)
         for place in range(population.size):
             if uniform(work.random) < settings.mutation_rate:
-                mutate_towards_best(shop, work, population, place, genes(beliefs, 0))
-    return generations
+                mutate_towards_best(shop, work, population, place, genes(state.beliefs, 0))
 
 
 @routine
@@ -100,9 +91,9 @@ def update_beliefs(population: Population, beliefs: Population, forget: bool) ->
 
 
 @routine
-def insert_nearest_beliefs(work: Workspace, state: State, good: int, k: int) -> None:
+def insert_nearest_beliefs(work: Workspace, population: Population, state: State, good: int, k: int) -> None:
     """The k beliefs most like the population's good members replace its k worst."""
-    population, beliefs, likeness = state.population, state.beliefs, state.likeness
+    beliefs, likeness = state.beliefs, state.likeness
     rank(population, population.size)
     for belief in range(beliefs.size):
         likeness[belief] = -1 if fitness(beliefs, belief) == NEVER else 0
@@ -173,16 +164,15 @@ def neighbour_search(shop: JobShop, work: Workspace, jobs: Array, positions: tup
     return to_beat
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve_with_patience(run, shop, parameters, new_state, populate, breed)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="cultural_ga",
     summary="A genetic algorithm whose selection and mutation a belief space guides. An iteration is a generation.",
     reference=WANG_LI,
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
+    populate=populate,
+    breed=breed,
+    new_state=new_state,
+    patience=ga.patience,
+    ends_when_converged=ga.ends_when_converged,
     genes=lambda shop, parameters: (parameters.population + parameters.beliefs) * shop.size,
 )

@@ -6,17 +6,8 @@ A member is an active schedule, held as each operation's place on its machine.
 from dataclasses import dataclass
 
 from solver.jit.compiler import Array, Row, helper, kernel, routine, signed
-from solver.jit.random import below, random_bits, shuffle, uniform
-from solver.search.papers.genetic.driver import (
-    bare_population,
-    evolve,
-    gene_per_operation,
-    patience_parameter,
-    population_parameter,
-    rate_parameter,
-    reversal_parameter,
-    slow_decoding,
-)
+from solver.jit.random import below, random_bits, uniform
+from solver.search.papers.genetic.driver import genetic_algorithm
 from solver.search.papers.genetic.giffler_thompson import (
     Conflict,
     begin_active,
@@ -27,17 +18,12 @@ from solver.search.papers.genetic.giffler_thompson import (
     settle,
 )
 from solver.search.papers.genetic.operators import machine_list
-from solver.search.papers.genetic.population import (
-    Population,
-    genes,
-    keep_best_two,
-    set_fitness,
-    sort_indices,
-)
+from solver.search.papers.genetic.parameters import patience_parameter, population_parameter, reversal_parameter
+from solver.search.papers.genetic.population import Population, genes, set_fitness, sort_indices
+from solver.search.papers.genetic.selection import keep_best_two, random_pairs
 from solver.search.papers.genetic.workspace import Workspace, conclude, halted, next_generation
 from solver.search.papers.references import survey
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
+from solver.search.parameters import parameter
 from solver.search.special.classic.job_shop import JobShop
 
 LONGEST_STRETCH = 0.6  # of a sequence; a longer one only gives the parents each other's roles
@@ -47,15 +33,18 @@ RUNNER_UP = 2  # a mutation picks the n-th earliest operation from this n on, wi
 @dataclass(frozen=True)
 class Parameters:
     population: int = population_parameter(100)
-    mutation_rate: float = rate_parameter(
-        0.03, "The chance that a conflict goes to the parent's n-th earliest operation, the less likely the higher n."
+    mutation_rate: float = parameter(
+        0.03,
+        "The chance that a conflict goes to the parent's n-th earliest operation, the less likely the higher n.",
+        0,
+        1,
     )
     patience: int = patience_parameter(50)
     reversal: bool = reversal_parameter()
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, population: Population, settings: Row) -> None:
+def populate(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
     for place in range(population.size):
         if halted(work):
             return
@@ -65,12 +54,9 @@ def populate(shop: JobShop, work: Workspace, population: Population, settings: R
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, population: Population, settings: Row, generations: int) -> int:
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
-        shuffle(work.random, population.row[: population.size])
-        for mother in range(0, population.size - 1, 2):
+def breed(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
+    while next_generation(work):
+        for mother in random_pairs(population, work.random):
             if halted(work):
                 break
             inherit = work.marks  # the paper's matrix H, by machine and place
@@ -81,7 +67,6 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
                 makespan = gt_crossover(shop, work, one, other, inherit, settings.mutation_rate)
                 adopt(shop, work, population, population.size + side, makespan)
             keep_best_two(population, mother, mother + 1)
-    return generations
 
 
 @helper
@@ -132,16 +117,11 @@ def adopt(shop: JobShop, work: Workspace, population: Population, place: int, ma
     set_fitness(population, place, makespan)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="gt_ga",
     summary="Active schedules recombined by the GT crossover. An iteration is a generation.",
     reference=survey("section 4"),
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
-    genes=gene_per_operation,
+    populate=populate,
+    breed=breed,
 )

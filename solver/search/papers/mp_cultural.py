@@ -3,27 +3,20 @@
 A member is a list of operations for each machine.
 """
 
-from collections.abc import Callable
+import functools
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVarTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.jit.compiler import Array, Row, helper, kernel, routine
 from solver.jit.random import below, normal, uniform
 from solver.search.papers.genetic.decoders import decode_jobs, decode_lists
-from solver.search.papers.genetic.driver import (
-    as_record,
-    offer_best,
-    patience_parameter,
-    rate_parameter,
-    restart,
-    slow_decoding,
-    start_workspace,
-)
+from solver.search.papers.genetic.driver import offer_best, restart, slow_decoding, start_workspace
 from solver.search.papers.genetic.job_reinsertion import reinsert_job
 from solver.search.papers.genetic.operators import machine_list, random_jobs
+from solver.search.papers.genetic.parameters import as_record, patience_parameter
 from solver.search.papers.genetic.population import (
     Population,
     exchange,
@@ -49,19 +42,18 @@ SAMPLE_SIZE = 128
 GENERATIONS_PER_CHECK = 20  # between tests for convergence, when no migration sets the pace
 
 LOWER, UPPER = 0, 1  # the columns of the normative knowledge
-Arguments = TypeVarTuple("Arguments")
 
 
 @dataclass(frozen=True)
 class Parameters:
     sub_populations: int = parameter(7, "Local cultural algorithms, spread over the threads.", 1, 256)
     population: int = parameter(142, "Members of each sub-population.", 2, 100_000)
-    accepted_share: float = rate_parameter(0.2, "The fittest, from whom knowledge is drawn.")
+    accepted_share: float = parameter(0.2, "The fittest, from whom knowledge is drawn.", 0, 1)
     migration_interval: int = parameter(20, "Generations between migrations of knowledge; 0 for none.", 0, 10**6)
-    searched_share: float = rate_parameter(0.007, "The fittest children, who are given the local search.")
+    searched_share: float = parameter(0.007, "The fittest children, who are given the local search.", 0, 1)
     reinsertions: int = parameter(1000, "Jobs reinserted in each local search; 1 in the paper.", 0, 10_000)
     patience: int = patience_parameter(100)
-    mutation_rate: float = rate_parameter(0.3, "The chance that a machine's list is mutated; 1 in the paper.")
+    mutation_rate: float = parameter(0.3, "The chance that a machine's list is mutated; 1 in the paper.", 0, 1)
     knowledge: bool = parameter(True, "Whether beliefs guide the mutation. Without them it is only noise.")
 
 
@@ -192,60 +184,53 @@ def update_beliefs(shop: JobShop, work: Workspace, culture: Culture) -> None:
                 culture.normative[operation, UPPER] = max(culture.normative[operation, UPPER], place + 0.5)
 
 
-class _Society:
-    """Sub-populations that exchange knowledge with each other."""
+def migrate(leader: Culture, cultures: list[Culture]) -> None:
+    for culture in cultures:
+        culture.normative[:] = leader.normative
+        culture.topographic[:] = leader.topographic
+        culture.sampled_from[:] = leader.sampled_from
 
-    def __init__(self, run: Run, shop: JobShop, parameters: Parameters, pool: ThreadPoolExecutor) -> None:
-        self.run, self.shop, self.parameters, self.pool = run, shop, parameters, pool
-        self.settings = as_record(parameters)
-        self.works = [start_workspace(run, shop) for _ in range(parameters.sub_populations)]
-        self.cultures = [new_culture(shop, parameters) for _ in self.works]
 
-    def evolve(self) -> None:
-        """Starts new sub-populations and evolves them until they have converged."""
-        interval = self.parameters.migration_interval
-        for work in self.works:
-            restart(work)
-        self.in_each(populate)
-        while self.run.going:
-            self.run.spend(self.breed, interval or GENERATIONS_PER_CHECK)
-            leader = int(np.argmin([work.tally["best_since_restart"][0] for work in self.works]))
-            tally = self.works[leader].tally[0]
-            if tally["generation"] - tally["improved_in"] >= self.parameters.patience:
-                return
-            for culture in self.cultures if interval else ():
-                culture.normative[:] = self.cultures[leader].normative
-                culture.topographic[:] = self.cultures[leader].topographic
-                culture.sampled_from[:] = self.cultures[leader].sampled_from
+def evolve_society(run: Run, shop: JobShop, parameters: Parameters, pool: ThreadPoolExecutor) -> None:
+    """Evolves sub-populations that exchange knowledge, and restarts them all once the best has converged."""
+    settings, interval = as_record(parameters), parameters.migration_interval
+    works = [start_workspace(run, shop) for _ in range(parameters.sub_populations)]
+    cultures = [new_culture(shop, parameters) for _ in works]
 
-    def breed(self, generations: int) -> int:
+    def start(work: Workspace, culture: Culture) -> None:
+        restart(work)
+        populate(shop, work, culture)
+        offer_best(run, shop, work)
+
+    def advance(generations: int, work: Workspace, culture: Culture) -> int:
+        before = work.tally["generation"][0]
+        breed(shop, work, culture, settings, generations)
+        offer_best(run, shop, work)
+        return int(work.tally["generation"][0] - before)
+
+    def advance_all(generations: int) -> int:
         """Returns how many generations the sub-populations began, on average. A halt stops each at another one."""
-        before = self.generations_begun()
-        self.in_each(breed, self.settings, generations)
-        return (self.generations_begun() - before) // len(self.works)
+        return sum(pool.map(functools.partial(advance, generations), works, cultures)) // len(works)
 
-    def generations_begun(self) -> int:
-        return sum(int(work.tally["generation"][0]) for work in self.works)
-
-    def in_each(self, step: Callable[[JobShop, Workspace, Culture, *Arguments], None], *arguments: *Arguments) -> None:
-        def in_one(work: Workspace, culture: Culture) -> None:
-            step(self.shop, work, culture, *arguments)
-            offer_best(self.run, self.shop, work)
-
-        list(self.pool.map(in_one, self.works, self.cultures))
+    list(pool.map(start, works, cultures))
+    while run.going:
+        run.spend(advance_all, interval or GENERATIONS_PER_CHECK)
+        leader = int(np.argmin([work.tally["best_since_restart"][0] for work in works]))
+        tally = works[leader].tally[0]
+        if run.going and tally["generation"] - tally["improved_in"] >= parameters.patience:
+            list(pool.map(start, works, cultures))
+        elif interval:
+            migrate(cultures[leader], cultures)
 
 
 def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    def evolve_society(thread: int) -> None:
+    def lead_society(thread: int) -> None:
         # A society uses one thread for each sub-population; threads beyond that start further societies.
         if thread % parameters.sub_populations == 0:
             with ThreadPoolExecutor(min(parameters.sub_populations, run.threads - thread)) as pool:
-                society = _Society(run, shop, parameters, pool)
-                society.evolve()
-                while run.going:
-                    society.evolve()
+                evolve_society(run, shop, parameters, pool)
 
-    run.on_every_thread(evolve_society)
+    run.on_every_thread(lead_society)
 
 
 ALGORITHM = Algorithm(

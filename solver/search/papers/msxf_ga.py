@@ -13,32 +13,22 @@ from solver.jit.compiler import Array, Row, helper, kernel, routine, signed
 from solver.jit.random import below, uniform
 from solver.search.papers.genetic.block_moves import FIRST, FORWARD, LAST, list_block_moves, new_move_list
 from solver.search.papers.genetic.decoders import decode_jobs, decode_order, sort_by_start
-from solver.search.papers.genetic.driver import (
-    PAPER_MEAN_DURATION,
-    evolve,
-    gene_per_operation,
-    population_parameter,
-    rate_parameter,
-    slow_decoding,
-)
+from solver.search.papers.genetic.driver import genetic_algorithm
 from solver.search.papers.genetic.operators import machine_list, random_jobs
+from solver.search.papers.genetic.parameters import PAPER_MEAN_DURATION, population_parameter
 from solver.search.papers.genetic.population import (
     Population,
     exchange,
     fitness,
     genes,
-    new_population,
     rank,
     set_fitness,
     sort_indices,
-    tournament,
-    tournament_without,
 )
+from solver.search.papers.genetic.selection import tournament
 from solver.search.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.search.papers.references import survey
 from solver.search.parameters import parameter
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
 from solver.search.special.classic.job_shop import JobShop, mirrored
 from solver.search.special.classic.kernels.graph import Graph, copy, load, new_graph, reorder
 
@@ -58,14 +48,13 @@ class Parameters:
     population: int = population_parameter(20)
     steps: int = parameter(1000, "Accepted moves in each MSXF, MSMF or local search.", 1, 10**6)
     temperature: float = parameter(10.0, "Constant, on a scale where the mean duration is 50.", 0.01, 10**6)
-    crossover_rate: float = rate_parameter(0.5, "The chance of MSXF or MSMF instead of a plain local search.")
-    reversal_rate: float = rate_parameter(0.1, "The chance that a child changes between left and right active.")
+    crossover_rate: float = parameter(0.5, "The chance of MSXF or MSMF instead of a plain local search.", 0, 1)
+    reversal_rate: float = parameter(0.1, "The chance that a child changes between left and right active.", 0, 1)
     least_distance: int = parameter(10, "Parents nearer than this DG distance get MSMF instead of MSXF.", 0, 10**9)
     patience: int = parameter(1000, "Children without improvement before a restart; the maximum for never.", 1, 10**9)
 
 
 class State(NamedTuple):
-    population: Population
     mirror: JobShop
     graph: Graph
     guide: Array  # each operation's position in the second parent
@@ -76,29 +65,25 @@ class State(NamedTuple):
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, state: State, settings: Row) -> None:
-    for place in range(state.population.size):
+def populate(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
+    for place in range(population.size):
         if halted(work):
             return
-        member = genes(state.population, place)
+        member = genes(population, place)
         member[RIGHT_ACTIVE] = work.tally[0].mirrored = place % 2
         own_shop = state.mirror if member[RIGHT_ACTIVE] else shop
         random_jobs(own_shop, work, member[:RIGHT_ACTIVE])
         decode_jobs(own_shop, work, member[:RIGHT_ACTIVE])
         copy(work.placed, member)
-        set_fitness(
-            state.population, place, fuse(own_shop, work, state, member[:RIGHT_ACTIVE], signed(UNBIASED), settings)
-        )
+        set_fitness(population, place, fuse(own_shop, work, state, member[:RIGHT_ACTIVE], signed(UNBIASED), settings))
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generations: int) -> int:
-    population, child = state.population, state.population.size
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
+def breed(shop: JobShop, work: Workspace, population: Population, state: State, settings: Row) -> None:
+    child = population.size
+    while next_generation(work):
         first = tournament(population, TOURNAMENT, work.random)
-        second = tournament_without(population, first, TOURNAMENT, work.random)
+        second = tournament(population, TOURNAMENT, work.random, excluded=first)
         right_active = (genes(population, first)[RIGHT_ACTIVE] == 1) != (uniform(work.random) < settings.reversal_rate)
         own_shop, order = (state.mirror if right_active else shop), genes(population, child)[:RIGHT_ACTIVE]
         genes(population, child)[RIGHT_ACTIVE] = work.tally[0].mirrored = right_active
@@ -118,7 +103,6 @@ def breed(shop: JobShop, work: Workspace, state: State, settings: Row, generatio
             is_new &= fitness(population, place) != fitness(population, child)
         if is_new and fitness(population, child) < fitness(population, population.size - 1):
             exchange(population, child, population.size - 1)
-    return generations
 
 
 @helper
@@ -233,22 +217,18 @@ def distance_change(graph: Graph, move: Array, guide: Array) -> int:
 
 
 def new_state(shop: JobShop, parameters: Parameters) -> State:
-    population, guide = new_population(parameters.population, shop.size + 1), np.zeros(shop.size, np.int64)
+    guide, moves = np.zeros(shop.size, np.int64), new_move_list(shop)
     queue, preference, makespans = np.zeros((3, 2 * shop.size), np.int64)
-    moves = new_move_list(shop)
-    return State(population, mirrored(shop), new_graph(shop), guide, moves, queue, preference, makespans)
+    return State(mirrored(shop), new_graph(shop), guide, moves, queue, preference, makespans)
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, new_state, populate, breed)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="msxf_ga",
     summary="Genetic local search by multi-step crossover fusion. An iteration is one child.",
     reference=survey("sections 6.1 to 6.3"),
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
-    genes=gene_per_operation,
+    populate=populate,
+    breed=breed,
+    new_state=new_state,
+    chromosome_length=lambda shop: shop.size + 1,
 )

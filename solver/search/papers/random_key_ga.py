@@ -8,32 +8,19 @@ from typing import Literal
 
 from solver.jit.compiler import Row, helper, kernel
 from solver.jit.random import uniform
-from solver.search.papers.genetic.driver import (
+from solver.search.papers.genetic.driver import genetic_algorithm
+from solver.search.papers.genetic.giffler_thompson import decode_priorities
+from solver.search.papers.genetic.parameters import (
     PAPER_MEAN_DURATION,
-    bare_population,
-    evolve,
-    gene_per_operation,
     patience_parameter,
     population_parameter,
-    rate_parameter,
     reversal_parameter,
-    slow_decoding,
 )
-from solver.search.papers.genetic.giffler_thompson import decode_priorities
-from solver.search.papers.genetic.population import (
-    Population,
-    genes,
-    keep_best_two,
-    replace_if_no_worse,
-    set_fitness,
-    tournament,
-    tournament_without,
-)
+from solver.search.papers.genetic.population import Population, genes, set_fitness
+from solver.search.papers.genetic.selection import keep_best_two, replace_if_no_worse, tournament
 from solver.search.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.search.papers.references import OLIVEIRA
 from solver.search.parameters import parameter
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
 from solver.search.special.classic.job_shop import JobShop
 
 TAILS = 0  # the position of "tails" among the choices of `first_population`
@@ -53,7 +40,7 @@ class Parameters:
         0,
         10**6,
     )
-    swap_threshold: float = rate_parameter(0.75, "Uniform crossover swaps a key when a random draw reaches this.")
+    swap_threshold: float = parameter(0.75, "Uniform crossover swaps a key when a random draw reaches this.", 0, 1)
     tournament: int = parameter(2, "Entrants in the tournament for each parent; 1 ignores fitness.", 1, 100)
     patience: int = patience_parameter(2000)
     replacement: Literal["own_parent", "best_two"] = parameter(
@@ -63,7 +50,7 @@ class Parameters:
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, population: Population, settings: Row) -> None:
+def populate(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
     gap, longest_tail = settings.gap * shop.duration.sum() / shop.size / PAPER_MEAN_DURATION, max(shop.work_after)
     for place in range(population.size):
         keys, spread = genes(population, place), place * gap
@@ -76,14 +63,12 @@ def populate(shop: JobShop, work: Workspace, population: Population, settings: R
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, population: Population, settings: Row, generations: int) -> int:
+def breed(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
     daughter, son = population.size, population.size + 1
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
+    while next_generation(work):
         for _ in range(population.size // 2):
             mother = tournament(population, settings.tournament, work.random)
-            father = tournament_without(population, mother, settings.tournament, work.random)
+            father = tournament(population, settings.tournament, work.random, excluded=mother)
             one, other = genes(population, mother), genes(population, father)
             first, second = genes(population, daughter), genes(population, son)
             for operation in range(shop.size):
@@ -97,7 +82,6 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
                 replace_if_no_worse(population, father, son)
             else:
                 keep_best_two(population, mother, father)
-    return generations
 
 
 @helper
@@ -117,16 +101,11 @@ def evaluate(shop: JobShop, work: Workspace, population: Population, place: int)
         set_fitness(population, place, decode_priorities(shop, work, genes(population, place)))
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="random_key_ga",
     summary="Random keys decoded by Giffler and Thompson's algorithm. An iteration is a generation.",
     reference=OLIVEIRA,
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
-    genes=gene_per_operation,
+    populate=populate,
+    breed=breed,
 )

@@ -4,23 +4,15 @@ from dataclasses import dataclass
 
 from solver.jit.compiler import Array, Row, kernel, routine
 from solver.jit.random import shuffle, uniform
-from solver.search.papers.genetic.driver import (
-    bare_population,
-    evolve,
-    gene_per_operation,
-    patience_parameter,
-    population_parameter,
-    rate_parameter,
-    reversal_parameter,
-    slow_decoding,
-)
+from solver.search.papers.genetic.driver import genetic_algorithm
 from solver.search.papers.genetic.giffler_thompson import decode_priorities
 from solver.search.papers.genetic.operators import machine_list
-from solver.search.papers.genetic.population import Population, genes, keep_best_two, set_fitness
+from solver.search.papers.genetic.parameters import patience_parameter, population_parameter, reversal_parameter
+from solver.search.papers.genetic.population import Population, genes, set_fitness
+from solver.search.papers.genetic.selection import keep_best_two, random_pairs
 from solver.search.papers.genetic.workspace import Workspace, halted, next_generation
 from solver.search.papers.references import survey
-from solver.search.run import Run
-from solver.search.special.classic.algorithm import Algorithm
+from solver.search.parameters import parameter
 from solver.search.special.classic.job_shop import JobShop
 from solver.search.special.classic.kernels.graph import copy
 
@@ -28,13 +20,13 @@ from solver.search.special.classic.kernels.graph import copy
 @dataclass(frozen=True)
 class Parameters:
     population: int = population_parameter(600)
-    exchange_rate: float = rate_parameter(0.3, "The chance that a machine takes part in a crossover; 1 in the survey.")
+    exchange_rate: float = parameter(0.3, "The chance that a machine takes part in a crossover; 1 in the survey.", 0, 1)
     patience: int = patience_parameter(40)
     reversal: bool = reversal_parameter()
 
 
 @kernel
-def populate(shop: JobShop, work: Workspace, population: Population, settings: Row) -> None:
+def populate(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
     for place in range(population.size):
         if halted(work):
             return
@@ -46,12 +38,9 @@ def populate(shop: JobShop, work: Workspace, population: Population, settings: R
 
 
 @kernel
-def breed(shop: JobShop, work: Workspace, population: Population, settings: Row, generations: int) -> int:
-    for made in range(generations):
-        if not next_generation(work, settings.patience):
-            return made
-        shuffle(work.random, population.row[: population.size])
-        for mother in range(0, population.size - 1, 2):
+def breed(shop: JobShop, work: Workspace, population: Population, state: None, settings: Row) -> None:
+    while next_generation(work):
+        for mother in random_pairs(population, work.random):
             if halted(work):
                 break
             first, second = genes(population, population.size), genes(population, population.size + 1)
@@ -63,7 +52,6 @@ def breed(shop: JobShop, work: Workspace, population: Population, settings: Row,
             set_fitness(population, population.size, repair(shop, work, first))
             set_fitness(population, population.size + 1, repair(shop, work, second))
             keep_best_two(population, mother, mother + 1)
-    return generations
 
 
 @routine
@@ -100,16 +88,11 @@ def repair(shop: JobShop, work: Workspace, matrix: Array) -> int:
     return makespan
 
 
-def search(run: Run, shop: JobShop, parameters: Parameters) -> None:
-    evolve(run, shop, parameters, bare_population, populate, breed, reversal=parameters.reversal)
-
-
-ALGORITHM = Algorithm(
+ALGORITHM = genetic_algorithm(
     name="sxx_ga",
     summary="Job sequence matrices with the subsequence exchange crossover. An iteration is a generation.",
     reference=survey("section 3.1"),
     parameters=Parameters,
-    search=search,
-    objection=slow_decoding,
-    genes=gene_per_operation,
+    populate=populate,
+    breed=breed,
 )

@@ -1,63 +1,25 @@
 """What Python does for a genetic algorithm: hand out slices of generations, pass on the best, and restart."""
 
-import dataclasses
 import functools
 import itertools
 import time
-import typing
 from collections.abc import Callable
-from typing import Protocol, TypeVar
+from typing import Any
 
 import numpy as np
 
 from solver.jit.compiler import NEVER, Row
+from solver.search.papers.genetic.parameters import as_record
 from solver.search.papers.genetic.population import Population, new_population
 from solver.search.papers.genetic.workspace import Workspace, new_workspace
-from solver.search.parameters import parameter
 from solver.search.run import Run
+from solver.search.special.classic.algorithm import Algorithm
 from solver.search.special.classic.job_shop import JobShop, mirrored, order_of
 
 SLICE_S = 0.02  # a kernel has no clock, so it returns this often to pass on its best schedule
 MAX_DECODING_STEPS = 200_000_000  # a schedule in a few tenths of a second
-PAPER_MEAN_DURATION = 50  # parameters that are times are scaled from this, so that the unit of time does not matter
 
-State = TypeVar("State")
-Given = TypeVar("Given")  # an algorithm's parameters
-
-
-class HasPopulation(Protocol):
-    @property
-    def population(self) -> int: ...
-
-
-def population_parameter(default: int) -> int:
-    return parameter(default, "Members of the population.", 2, 100_000)
-
-
-def patience_parameter(default: int) -> int:
-    about = "Generations without improvement after which the run has converged and restarts; the maximum for never."
-    return parameter(default, about, 1, 10**9)
-
-
-def reversal_parameter() -> bool:
-    return parameter(True, "Whether every other restart solves the shop with time running backwards.")
-
-
-def rate_parameter(default: float, description: str) -> float:
-    return parameter(default, description, 0, 1)
-
-
-def as_record(parameters: object) -> Row:
-    """Parameters as kernels can read them, by the same names. A choice becomes its position among the choices."""
-    assert dataclasses.is_dataclass(parameters)
-    values = {}
-    for field in dataclasses.fields(parameters):
-        value, choices = getattr(parameters, field.name), typing.get_args(field.type)
-        kind = typing.cast(type, field.type)
-        values[field.name] = choices.index(value) if choices else kind(value)
-    return np.array(
-        tuple(values.values()), np.dtype([(name, type(value)) for name, value in values.items()], align=True)
-    )[()]
+Kernel = Callable[[JobShop, Workspace, Population, Any, Row], None]  # the last two are its state and its parameters
 
 
 def slow_decoding(shop: JobShop, parameters: object) -> str | None:
@@ -69,15 +31,6 @@ def slow_decoding(shop: JobShop, parameters: object) -> str | None:
             f"operations of the busiest machine), and its limit is {MAX_DECODING_STEPS:,}"
         )
     return None
-
-
-def gene_per_operation(shop: JobShop, parameters: HasPopulation) -> int:
-    return parameters.population * shop.size
-
-
-def bare_population(shop: JobShop, parameters: HasPopulation) -> Population:
-    """The state of an algorithm that needs only its members, each with a gene for every operation."""
-    return new_population(parameters.population, shop.size)
 
 
 def start_workspace(run: Run, shop: JobShop) -> Workspace:
@@ -95,37 +48,48 @@ def offer_best(run: Run, shop: JobShop, work: Workspace) -> None:
         run.offer(order_of(shop, work.best_start), makespan)
 
 
-def evolve(
-    run: Run,
-    shop: JobShop,
-    parameters: Given,
-    new_state: Callable[[JobShop, Given], State],
-    populate: Callable[[JobShop, Workspace, State, Row], None],
-    breed: Callable[[JobShop, Workspace, State, Row, int], int],
+def genetic_algorithm(
     *,
-    reversal: bool = False,
-    ends_when_converged: bool = False,
-) -> None:
-    """Evolves an independent population on each thread.
+    name: str,
+    summary: str,
+    reference: str,
+    parameters: type,
+    populate: Kernel,
+    breed: Kernel,
+    new_state: Callable[[JobShop, Any], object] = lambda shop, given: None,
+    chromosome_length: Callable[[JobShop], int] = lambda shop: shop.size,
+    patience: Callable[[Any], int] = lambda given: given.patience,
+    ends_when_converged: Callable[[Run, Any], bool] = lambda run, given: False,
+    objection: Callable[[JobShop, Any], str | None] = slow_decoding,
+    genes: Callable[[JobShop, Any], int] = lambda shop, given: given.population * shop.size,
+) -> Algorithm:
+    """An algorithm that evolves an independent population on each thread, and restarts it once it has converged.
 
-    Both kernels get the parameters as a record. `breed` also takes a number of generations, and returns how many it
-    made: fewer once the population has converged. With `reversal`, every other population is for the mirrored shop.
-    A shop and its mirror image have the same makespans, but one can be far easier for a decoder than the other.
+    `populate` makes the first members, and `breed` makes generations while `next_generation` lets it. The state is
+    whatever else they need, and it outlasts a restart. With the parameter `reversal`, every other population is for
+    the mirrored shop. That has the same makespans, but can be far easier or harder for a decoder.
     """
-    settings, sides = as_record(parameters), (shop, mirrored(shop) if reversal else shop)
 
-    def evolve_own_population(thread: int) -> None:
-        work, slice_length = start_workspace(run, shop), 1
+    def search(run: Run, shop: JobShop, given: Any) -> None:
+        sides = (shop, mirrored(shop)) if getattr(given, "reversal", False) else (shop,)
+        run.on_every_thread(functools.partial(evolve, run, sides, given))
+        if run.going:
+            run.stop("stalled")
+
+    def evolve(run: Run, sides: tuple[JobShop, ...], given: Any, thread: int) -> None:
+        shop, settings, slice_length = sides[0], as_record(given), 1
+        work, population = start_workspace(run, shop), new_population(given.population, chromosome_length(shop))
+        work.tally["patience"] = patience(given)
+        state_of = functools.cache(lambda side: new_state(sides[side], given))
         for attempt in itertools.count(thread):
-            side = sides[attempt % 2]
-            arguments = side, work, new_state(side, parameters), settings
+            work.tally["mirrored"] = side = attempt % len(sides)
+            arguments = sides[side], work, population, state_of(side), settings
             restart(work)
-            work.tally["mirrored"] = side is not shop
             populate(*arguments)
             offer_best(run, shop, work)
             while run.going:
                 began = time.monotonic()
-                made = run.spend(functools.partial(breed, *arguments), slice_length)
+                made = run.spend(functools.partial(breed_slice, work, arguments), slice_length)
                 offer_best(run, shop, work)
                 if made < slice_length:
                     break
@@ -133,9 +97,22 @@ def evolve(
                 slice_length = max(
                     1, min(2 * slice_length, int(slice_length * SLICE_S / (time.monotonic() - began + 1e-6)))
                 )
-            if ends_when_converged or not run.going:
+            if ends_when_converged(run, given) or not run.going:
                 return
 
-    run.on_every_thread(evolve_own_population)
-    if run.going:
-        run.stop("stalled")
+    def breed_slice(work: Workspace, arguments: tuple, generations: int) -> int:
+        before = work.tally["generation"][0]
+        work.tally["pause_after"] = before + generations
+        breed(*arguments)
+        return int(work.tally["generation"][0] - before)
+
+    search.__module__ = breed.__module__  # whether an algorithm is compiled is told from the sources of this module
+    return Algorithm(
+        name=name,
+        summary=summary,
+        reference=reference,
+        parameters=parameters,
+        search=search,
+        objection=objection,
+        genes=genes,
+    )

@@ -1,8 +1,8 @@
-"""Crossovers and mutations that several algorithms use."""
+"""First members, crossovers and mutations that several algorithms use."""
 
 import numpy as np
 
-from solver.jit.compiler import NEVER, Array, helper, routine, view
+from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine, view
 from solver.jit.random import COIN_MASK, below, random_bits, shuffle, uniform
 from solver.search.papers.genetic.decoders import decode_jobs, force_jobs
 from solver.search.papers.genetic.population import Population, genes, set_fitness
@@ -24,6 +24,15 @@ def evaluate_and_force(shop: JobShop, work: Workspace, population: Population, p
     if not halted(work):
         set_fitness(population, place, decode_jobs(shop, work, genes(population, place)))
         force_jobs(shop, work, genes(population, place))
+
+
+@kernel
+def populate_with_random_jobs(
+    shop: JobShop, work: Workspace, population: Population, state: None, settings: Row
+) -> None:
+    for place in range(population.size):
+        random_jobs(shop, work, genes(population, place))
+        evaluate_and_force(shop, work, population, place)
 
 
 @helper

@@ -1,4 +1,4 @@
-"""A population, and ways to select from it.
+"""The members of a population, and their children.
 
 Members are addressed by *place*: the current members have places 0 to size - 1, and their children the places after.
 Selection reorders `row`, which maps a place to its storage, so that no chromosome is copied.
@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.compiler import NEVER, Array, helper, routine, view
-from solver.jit.random import below
 from solver.search.special.classic.kernels.graph import copy
 
 
@@ -72,48 +71,3 @@ def sort_indices(indices: Array, keys: Array) -> None:
 def rank(population: Population, count: int) -> None:
     """Sorts the first `count` places, the fittest first."""
     sort_indices(population.row[:count], population.makespans)
-
-
-@helper
-def tournament(population: Population, entrants: int, random: Array) -> int:
-    winner = below(random, population.size)
-    for _ in range(entrants - 1):
-        rival = below(random, population.size)
-        winner = rival if fitness(population, rival) < fitness(population, winner) else winner
-    return winner
-
-
-@helper
-def tournament_without(population: Population, excluded: int, entrants: int, random: Array) -> int:
-    """A mate for a member: the winner of a tournament among all the others."""
-    winner = -1
-    for _ in range(entrants):
-        rival = below(random, population.size - 1)
-        rival += rival >= excluded
-        winner = rival if winner < 0 or fitness(population, rival) < fitness(population, winner) else winner
-    return winner
-
-
-@helper
-def replace_with_children(population: Population) -> None:
-    for place in range(population.size):
-        exchange(population, place, population.size + place)
-
-
-@helper
-def keep_best_two(population: Population, mother: int, father: int) -> None:
-    """Of two parents and the first two children, the best two live on. A child that ties with a parent replaces it."""
-    for child in range(population.size, population.size + 2):
-        worse = mother if fitness(population, mother) > fitness(population, father) else father
-        better = mother + father - worse
-        if fitness(population, child) == fitness(population, better):
-            exchange(population, child, better)
-        elif fitness(population, child) <= fitness(population, worse):
-            exchange(population, child, worse)
-
-
-@helper
-def replace_if_no_worse(population: Population, parent: int, child: int) -> None:
-    """A child competes only with the parent that it resembles, so that no family takes the population over."""
-    if fitness(population, child) <= fitness(population, parent):
-        exchange(population, child, parent)

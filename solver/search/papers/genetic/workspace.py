@@ -18,6 +18,8 @@ TALLY = np.dtype(
         ("best_since_restart", np.int64),
         ("generation", np.int64),  # since the restart
         ("improved_in", np.int64),  # the generation that found `best_since_restart`
+        ("patience", np.int64),  # generations without improvement after which the population has converged
+        ("pause_after", np.int64),  # the generation after which the kernel returns to Python
         ("mirrored", np.bool_),  # whether schedules are being built for the mirrored shop
     ]
 )
@@ -53,40 +55,34 @@ class Workspace(NamedTuple):
     halt: Array
 
 
-def _padded(count: int, kind: np.dtype) -> Array:
-    return np.zeros(count + math.ceil(PADDING / kind.itemsize), kind)[:count]
+def _padded(count: int, kind: np.dtype | type) -> Array:
+    return np.zeros(count + math.ceil(PADDING / np.dtype(kind).itemsize), kind)[:count]
 
 
 def new_workspace(shop: JobShop, generator: np.random.Generator, halt: Array) -> Workspace:
-    def numbers(count: int) -> Array:
-        return _padded(count, np.dtype(np.int64))
-
-    def operations(count: int) -> Array:
-        return _padded(count, np.dtype(np.uint32))
-
     tally = _padded(1, TALLY)
     tally["best"] = tally["best_since_restart"] = NEVER
     return Workspace(
-        start=numbers(shop.size),
-        placed=operations(shop.size),
-        slot_operation=operations(shop.size),
-        slot_start=numbers(shop.size),
-        slot_end=numbers(shop.size),
-        next_slot=operations(shop.machines),
-        machine_free=numbers(shop.machines),
-        next_operation=operations(shop.jobs),
-        job_ready=numbers(shop.jobs),
-        cursor=operations(shop.machines),
-        queue=operations(shop.size),
-        queued_since=numbers(shop.size),
-        queue_end=operations(shop.machines),
-        soonest_end=numbers(shop.machines),
-        competitors=operations(shop.jobs),
-        keys=numbers(shop.size),
-        marks=numbers(shop.size + 1),
-        job_scratch=numbers(shop.jobs),
-        machine_scratch=numbers(shop.machines),
-        best_start=numbers(shop.size),
+        start=_padded(shop.size, np.int64),
+        placed=_padded(shop.size, np.uint32),
+        slot_operation=_padded(shop.size, np.uint32),
+        slot_start=_padded(shop.size, np.int64),
+        slot_end=_padded(shop.size, np.int64),
+        next_slot=_padded(shop.machines, np.uint32),
+        machine_free=_padded(shop.machines, np.int64),
+        next_operation=_padded(shop.jobs, np.uint32),
+        job_ready=_padded(shop.jobs, np.int64),
+        cursor=_padded(shop.machines, np.uint32),
+        queue=_padded(shop.size, np.uint32),
+        queued_since=_padded(shop.size, np.int64),
+        queue_end=_padded(shop.machines, np.uint32),
+        soonest_end=_padded(shop.machines, np.int64),
+        competitors=_padded(shop.jobs, np.uint32),
+        keys=_padded(shop.size, np.int64),
+        marks=_padded(shop.size + 1, np.int64),
+        job_scratch=_padded(shop.jobs, np.int64),
+        machine_scratch=_padded(shop.machines, np.int64),
+        best_start=_padded(shop.size, np.int64),
         tally=tally,
         random=random_state(generator),
         halt=halt,
@@ -127,10 +123,10 @@ def halted(work: Workspace) -> bool:
 
 
 @helper
-def next_generation(work: Workspace, patience: int) -> bool:
-    """Begins a generation, or returns False if the search is halted or the population has converged."""
+def next_generation(work: Workspace) -> bool:
+    """Begins a generation, or returns False if the search is halted, is due to pause, or has converged."""
     tally = work.tally[0]
-    if halted(work) or tally.generation - tally.improved_in >= patience:
+    if halted(work) or tally.generation == tally.pause_after or tally.generation - tally.improved_in >= tally.patience:
         return False
     tally.generation += 1
     return True

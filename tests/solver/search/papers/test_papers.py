@@ -10,11 +10,10 @@ import pytest
 import solver
 from solver.formats.given_schedule import read_schedule
 from solver.search.papers import binary_ga, ga, mp_cultural, msxf_ga, random_key_ga
-from solver.search.papers.genetic import wang_li
 from solver.search.papers.genetic.decoders import decode_jobs, decode_lists
-from solver.search.papers.genetic.driver import as_record
 from solver.search.papers.genetic.giffler_thompson import decode_priorities
-from solver.search.papers.genetic.operators import implant, precedence_preserving
+from solver.search.papers.genetic.operators import implant, populate_with_random_jobs, precedence_preserving
+from solver.search.papers.genetic.parameters import as_record
 from solver.search.papers.genetic.population import new_population
 from solver.search.papers.genetic.workspace import new_workspace
 from solver.search.papers.shifting_bottleneck import tree_paths
@@ -222,12 +221,14 @@ def test_wang_and_li_run_all_generations_unless_a_patience_ends_them(algorithm):
 
 def test_ga_never_loses_its_best_member():
     plain, work = workshop(classic(8, 8))
-    settings = as_record(wang_li.Parameters(patience=1000, mutation_rate=1, selection_pressure=0.5))
+    settings = as_record(ga.Parameters(mutation_rate=1, selection_pressure=0.5))
     population = new_population(20, plain.size)
-    ga.populate(plain, work, population, settings)
+    populate_with_random_jobs(plain, work, population, None, settings)
+    work.tally["patience"] = 1000
     bests = []
     for _ in range(50):
-        ga.breed(plain, work, population, settings, 1)
+        work.tally["pause_after"] += 1
+        ga.breed(plain, work, population, None, settings)
         bests.append(population.makespans[population.row[:20]].min())
     assert bests == sorted(bests, reverse=True)
     assert bests[-1] < bests[0]
