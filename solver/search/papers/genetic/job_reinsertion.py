@@ -1,6 +1,6 @@
 """Taking one job out of a schedule and putting its operations back where they delay the least."""
 
-from solver.jit.compiler import Array, helper, routine
+from solver.jit.compiler import Array, helper, routine, unsigned32
 from solver.search.papers.genetic.decoders import left_shift
 from solver.search.papers.genetic.workspace import Workspace, begin, conclude
 from solver.search.special.classic.job_shop import JobShop
@@ -30,15 +30,17 @@ def _others_by_latest_start(shop: JobShop, work: Workspace, lists: Array, job: i
         last_unlisted[each], job_tail[each] = shop.job_start[each + 1] - 1, 0
     for machine in range(shop.machines):
         work.cursor[machine], machine_tail[machine] = shop.machine_start[machine + 1], 0
-    free = count
+    free, is_stuck = count, False
     while free > 0:
+        free_before = free
         for machine in range(shop.machines):
             while work.cursor[machine] > shop.machine_start[machine]:
                 operation = lists[work.cursor[machine] - 1]
                 owner = shop.job[operation]
                 if owner != job:
-                    if last_unlisted[owner] != operation:
+                    if last_unlisted[owner] != operation and not is_stuck:
                         break
+                    operation, is_stuck = unsigned32(last_unlisted[owner]), False
                     tail[operation] = max(job_tail[owner], machine_tail[machine]) + shop.duration[operation]
                     job_tail[owner] = machine_tail[machine] = tail[operation]
                     last_unlisted[owner] -= 1
@@ -48,6 +50,8 @@ def _others_by_latest_start(shop: JobShop, work: Workspace, lists: Array, job: i
                         hole += 1
                     others[hole] = operation
                 work.cursor[machine] -= 1
+        # Operations that take no time can stand in an order that contradicts the jobs. Then a job's order prevails.
+        is_stuck = free == free_before
     return count
 
 

@@ -12,6 +12,7 @@ from solver.formats.given_schedule import read_schedule
 from solver.search.papers import binary_ga, ga, mp_cultural, msxf_ga, random_key_ga
 from solver.search.papers.genetic.decoders import decode_jobs, decode_lists
 from solver.search.papers.genetic.giffler_thompson import decode_priorities
+from solver.search.papers.genetic.job_reinsertion import reinsert_job
 from solver.search.papers.genetic.operators import implant, populate_with_random_jobs, precedence_preserving
 from solver.search.papers.genetic.parameters import as_record
 from solver.search.papers.genetic.population import new_population
@@ -191,6 +192,19 @@ def test_topographic_knowledge_remembers_every_generation_alike():
         culture.population.chromosomes[:] = (0, 1) if generation < 300 else (1, 0)
         call(mp_cultural.update_beliefs, plain, work, culture)
     assert culture.topographic.mean(axis=1) == pytest.approx([0.25, 0.75], abs=0.1)
+
+
+def test_a_job_is_reinserted_although_steps_that_take_no_time_stand_out_of_order():
+    for seed in range(60):
+        plain, work = workshop(awkward(seed, 9, 9))
+        call(decode_jobs, plain, work, np.random.default_rng(seed).permutation(plain.job))
+        for job in range(plain.jobs):
+            lists, others = work.slot_operation.copy(), np.zeros(plain.size, np.uint32)
+            makespan = call(reinsert_job, plain, work, lists, job, 0, others)
+            end, followed = work.start + plain.duration, plain.job_next < plain.size
+            assert sorted(work.slot_operation) == list(range(plain.size))
+            assert (end[followed] <= work.start[plain.job_next[followed]]).all()
+            assert makespan == end.max()
 
 
 def test_mp_cultural_counts_only_the_generations_that_it_made():
