@@ -110,12 +110,8 @@ def edit(
     tally, node = move.tally[0], nodes[unsigned(operation)]
     old = move.edits[unsigned(tally.edits)]
     old.operation, old.option, old.unit, old.rank = operation, node.option, node.unit, node.rank
-    old.previous, old.next, old.not_before, old.preferred_people = (
-        node.previous,
-        node.next,
-        node.not_before,
-        node.preferred_people,
-    )
+    old.previous, old.next = node.previous, node.next
+    old.not_before, old.preferred_people = node.not_before, node.preferred_people
     tally.edits += 1
     unlink(arrays, nodes, operation)
     if takes_turns(arrays, operation, unit):

@@ -7,7 +7,6 @@ from solver.jit.compiler import Array, helper, unsigned
 from solver.jit.records import record
 
 NEW = -1  # the unit of an operation that the earlier plan does not have
-NO_TURN = 0
 
 # An operation in the earlier plan. `turn` counts from 1 along its unit, and `weight` is what disturbing it counts for.
 BASELINE = record("unit mode start turn", reals="weight")
@@ -24,9 +23,7 @@ def note_disturbance(arrays: FactoryArrays, nodes: Array, times: Array, baseline
     if baseline.unit == NEW or arrays.operations[unsigned(operation)].is_fixed:
         return
     if node.unit == baseline.unit:
-        own.disturbance, own.last_turn = (
-            baseline.weight * math.sqrt(max(0, own.last_turn - baseline.turn)),
-            baseline.turn,
-        )
+        own.disturbance = baseline.weight * math.sqrt(max(0, own.last_turn - baseline.turn))
+        own.last_turn = baseline.turn
     else:
         own.disturbance = baseline.weight

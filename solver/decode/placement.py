@@ -139,11 +139,8 @@ def _staffed_timing(arrays: FactoryArrays, shared: Shared, request: PlacementReq
 @helper
 def _joins(arrays: FactoryArrays, shared: Shared, request: PlacementRequest, ready: int, load: Row) -> bool:
     """Whether it can be part of the load before it. Its own people must be there whenever the oven is open."""
-    option, mode, staffing = (
-        arrays.options[unsigned(request.option)],
-        shared.modes[unsigned(request.option)],
-        shared.staffing,
-    )
+    option, mode = arrays.options[unsigned(request.option)], shared.modes[unsigned(request.option)]
+    staffing = shared.staffing
     row, leader = arrays.operations[unsigned(option.operation)], arrays.options[unsigned(load.leader)]
     if not has_room(shared.ovens, load, option) or row.family != arrays.operations[unsigned(leader.operation)].family:
         return False

@@ -81,11 +81,8 @@ def preferred_people_of(staffing: Staffing, holdings: Array, size: int) -> Array
     count, preferred_people = len(staffing.profiles.resources), np.zeros(size, np.int64)
     operation, resource = np.divmod(np.unique(chosen["operation"] * count + chosen["resource"]), max(1, count))
     place = np.arange(len(operation)) - np.searchsorted(operation, operation)
-    np.add.at(
-        preferred_people,
-        operation[place < MOST_PREFERRED],
-        (resource + 1 << PREFERENCE_BITS * place)[place < MOST_PREFERRED],
-    )
+    is_kept = place < MOST_PREFERRED
+    np.add.at(preferred_people, operation[is_kept], (resource + 1 << PREFERENCE_BITS * place)[is_kept])
     return preferred_people
 
 

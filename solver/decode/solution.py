@@ -40,10 +40,8 @@ def _save_shared(arrays: FactoryArrays, state: State, sharing: Sharing | None) -
         node = state.nodes[unsigned(operation)]
         chosen.turn, chosen.mode = position_of(state.nodes, operation), arrays.options[unsigned(node.option)].mode
         is_only_kept = node.not_before == staffing.kept[unsigned(operation)].start
-        chosen.preferred_people, chosen.not_before = (
-            node.preferred_people,
-            arrays.now if is_only_kept else node.not_before,
-        )
+        chosen.preferred_people = node.preferred_people
+        chosen.not_before = arrays.now if is_only_kept else node.not_before
 
 
 @helper

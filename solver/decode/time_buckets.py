@@ -64,9 +64,5 @@ def advance(
 @helper
 def cost_of_end(job_cost: Row, end: float) -> float:
     delay, overrun = max(0.0, end - job_cost.due), max(0.0, end - job_cost.overrun_from)
-    return (
-        job_cost.tardy * delay
-        + job_cost.late * (delay > 0)
-        + job_cost.flow * end
-        + job_cost.overrun * overrun * overrun
-    )
+    of_lateness = job_cost.tardy * delay + job_cost.late * (delay > 0)
+    return of_lateness + job_cost.flow * end + job_cost.overrun * overrun * overrun

@@ -19,12 +19,7 @@ from solver.model.errors import invalid
 from solver.model.features import features_of
 from solver.model.instance import MISSING, Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
-from solver.model.objectives import (
-    Objective,
-    aims_only_at,
-    largest_weight,
-    objective_value,
-)
+from solver.model.objectives import Objective, aims_only_at, largest_weight, objective_value
 from solver.model.timeline import BeyondCalendar
 from solver.model.warm_start import BALANCED, WarmStart
 from solver.search.general.algorithm import FactoryAlgorithm

@@ -87,13 +87,10 @@ class Solve:
 
     def schedule(self, best: Incumbent) -> Schedule:
         """The JSON schedule, without `final`, once the checker has passed it."""
-        problem = self.problem
-        schedule = finished_schedule(
-            problem, problem.plan(best), self.run.hour_values, late_starts=self.options.late_starts
-        )
-        if (schedule["objective_value"], schedule["makespan"]) != (
-            problem.number(best.value),
-            problem.time(best.makespan),
+        problem, plan = self.problem, self.problem.plan(best)
+        schedule = finished_schedule(problem, plan, self.run.hour_values, late_starts=self.options.late_starts)
+        if schedule["objective_value"] != problem.number(best.value) or schedule["makespan"] != problem.time(
+            best.makespan
         ):
             raise InfeasibleSchedule("the checker and the search disagree about what a schedule costs")
         return schedule

@@ -108,9 +108,7 @@ def _next_choice(staffing: Staffing, request: StaffRequest, segment: Segment, in
     choice.pick = choice.pick if request.preferred_people else max(choice.pick, count)
     while choice.pick < 2 * count:
         is_for_preferred = choice.pick < count
-        resource = staffing.candidates[
-            unsigned(need.first_candidate + choice.pick - (0 if is_for_preferred else count))
-        ]
+        resource = staffing.candidates[unsigned(need.first_candidate + choice.pick - count * (not is_for_preferred))]
         choice.pick += 1
         if is_preferred(request.preferred_people, resource) != is_for_preferred:
             continue

@@ -26,9 +26,8 @@ def job_costs_for(factory: Factory, makespan: int, *, shortens: bool = False) ->
     job_costs["tardy"] = weight * (goal["weighted_tardiness"] + LATENESS_SLOPE * goal["late_jobs"] / length)
     job_costs["flow"] = weight * goal["flow_time"]
     has_due = jobs["due"] < NEVER
-    slope = float(
-        (job_costs["flow"] + has_due * (job_costs["tardy"] + job_costs["late"] / goal["tiebreak_scale"])).mean()
-    )
+    if_late = job_costs["tardy"] + job_costs["late"] / goal["tiebreak_scale"]
+    slope = float((job_costs["flow"] + has_due * if_late).mean())
 
     # The makespan is borne by the jobs that end near it, the more the later.
     last_jobs, tail = max(1, OVERRUN_JOBS * len(jobs)), (1 - OVERRUN_FROM) * length

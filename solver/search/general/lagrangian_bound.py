@@ -7,13 +7,7 @@ import numpy as np
 
 from solver.decode.time_buckets import TimeBuckets
 from solver.jit.compiler import Array
-from solver.model.objectives import (
-    METRICS,
-    largest_weight,
-    objective_step,
-    objective_value,
-    sums_over_jobs,
-)
+from solver.model.objectives import METRICS, largest_weight, objective_step, objective_value, sums_over_jobs
 from solver.search.general.factory import SECONDS_PER_WINDOW_MOVE, Factory
 from solver.search.general.job_costs import job_costs_for
 from solver.search.general.kernels.lagrangian_bound import ROUTING, Instants, cheapest_costs

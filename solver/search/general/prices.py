@@ -12,9 +12,7 @@ from solver.decode.cost_to_go import NO_COST_TO_GO
 from solver.jit.compiler import Array
 from solver.jit.random import random_state
 from solver.jit.records import set_ranges
-from solver.model.objectives import (
-    largest_weight,
-)
+from solver.model.objectives import largest_weight
 from solver.model.resources import AMOUNT_SCALE
 from solver.search.general.factory import Factory
 from solver.search.general.job_costs import job_costs_for
@@ -138,10 +136,8 @@ class Prices:
 
         jobs, first = self.subproblems.jobs, np.minimum(self.first_free, arrays.jobs["last"])
         jobs["next"] = self.first_free
-        jobs["ready"] = np.maximum(
-            self.subproblems.released[first], self.points_of(self.factory.empty_shop().ready[first])
-        )
-        jobs["cleared"] = jobs["ready"]
+        alone = self.points_of(self.factory.empty_shop().ready[first])
+        jobs["ready"] = jobs["cleared"] = np.maximum(self.subproblems.released[first], alone)
 
     def sweep(self) -> None:
         """Every job books anew, and then the prices move. Steps shrink as sweeps go by, so that prices settle."""
@@ -158,10 +154,8 @@ class Prices:
         run.count(1 + int(MOVES_PER_BOOKING * open_steps))
 
     def points_of(self, times: Array) -> Array:
-        buckets = self.buckets
-        return np.interp(
-            (times - buckets.now) * buckets.samples_per_tick, np.arange(len(buckets.samples)), buckets.samples
-        )
+        samples, places = self.buckets.samples, (times - self.buckets.now) * self.buckets.samples_per_tick
+        return np.interp(places, np.arange(len(samples)), samples)
 
     def _locked_time(self) -> Array:
         buckets, locks = self.buckets, self.factory.arrays.locks.rows

@@ -32,9 +32,8 @@ def for_replan(factory: Factory, warm: WarmStart) -> Factory:
 def _cost_of_typical_delay(factory: Factory) -> float:
     """What it costs when an average job that is already late ends one typical operation later."""
     goal, weight = factory.goal[0], float(factory.arrays.jobs["weight"].sum()) / len(factory.instance.jobs)
-    of_job = (
-        goal["weighted_tardiness"] + goal["flow_time"] + goal["late_jobs"] / (LATE_JOB_DELAYS * factory.typical_work)
-    )
+    if_late = goal["late_jobs"] / (LATE_JOB_DELAYS * factory.typical_work)
+    of_job = goal["weighted_tardiness"] + goal["flow_time"] + if_late
     of_shop = goal["changeover_time"] + goal["makespan"] / len(factory.arrays.units)
     return float((weight * of_job + of_shop) * factory.typical_work)
 

@@ -159,9 +159,8 @@ class RollingWindow:
 
     def _energy(self, own: SearchThread) -> float:
         score, goal = own.state.scores[CURRENT], self.factory.goal[0]
-        return float(
-            score["cost_to_go"] + goal["changeover_time"] * score["setups"] + goal["disturbance"] * score["disturbance"]
-        )
+        of_changeovers = goal["changeover_time"] * score["setups"]
+        return float(score["cost_to_go"] + of_changeovers + goal["disturbance"] * score["disturbance"])
 
     def _complete(self, own: WorkingSolution, kept: int) -> None:
         """Dispatches the rest, so that there is a better plan to poll while the pass is under way."""

@@ -12,9 +12,7 @@ from solver.model.instance import Instance
 from solver.model.timeline import Timeline
 
 PADDING = 2 * WIDTH  # columns after the last bucket, since lanes are read past the end of a row
-LEAST_OPEN = (
-    1e-4  # of a mean bucket; a closed bucket keeps this much, so that working time can be turned back into buckets
-)
+LEAST_OPEN = 1e-4  # of a mean bucket; a closed one keeps this much, so that working time maps back to buckets
 LEVELS_PER_DOUBLING, SHORTEST_LEVEL = 3, 1 / 64  # of a mean bucket
 TIME_SAMPLES = 4096  # for turning a time into a point; enough to tell a night from a shift over some months
 CLOSED_SHARE = 0.01  # closed time keeps this much weight, so that time never stands still
@@ -56,9 +54,8 @@ class BucketSpans:
     """How many buckets work takes from each bucket on: a row for each calendar and each of a ladder of durations."""
 
     def __init__(self, buckets: TimeBuckets) -> None:
-        open_time, self.calendar_of = np.unique(
-            buckets.open[:, : buckets.last].astype(float), axis=0, return_inverse=True
-        )
+        by_machine = buckets.open[:, : buckets.last].astype(float)
+        open_time, self.calendar_of = np.unique(by_machine, axis=0, return_inverse=True)
         shortest, longest = SHORTEST_LEVEL * open_time.mean(), open_time.sum(axis=1).max()
         ladder = np.geomspace(shortest, longest, math.ceil(LEVELS_PER_DOUBLING * math.log2(longest / shortest)))
         self.levels = np.concatenate(([0], ladder))

@@ -36,14 +36,13 @@ class WorkingSolution:
         self.factory, self.generator = factory, generator or np.random.default_rng(0)
         sharing, fixed, locked = new_sharing(factory.shared) if factory.shared else None, factory.fixed, factory.locked
         baselines = factory.replan.baselines if factory.replan else np.zeros(0, BASELINE)
-        self.state = state = new_state(
-            factory.arrays, factory.goal, baselines, factory.favoured, self.generator, sharing
-        )
+        state = new_state(factory.arrays, factory.goal, baselines, factory.favoured, self.generator, sharing)
         state.times["passed_on"][fixed] = factory.passed_on[fixed]
         if sharing:
             state.times["blocker"] = NOBODY
         state.times["start"][fixed], state.times["end"][fixed] = locked.start[fixed], locked.end[fixed]
         state.nodes["unit"][fixed] = factory.units_of(locked)[fixed]
+        self.state = state
 
     def load(self, plan: Plan, order: Array | None = None, *, keep_times: bool = False) -> None:
         """Makes the plan's units and sequences, or those of `order`, the current and the best solution.
@@ -126,9 +125,8 @@ class WorkingSolution:
 
     def score(self, value: Fraction, retimed: Plan | None = None) -> Score:
         """Given its `value`. With `retimed`, it is the score of that plan, which has the same sequences."""
-        start, makespan = (
-            (retimed.start, int(retimed.end.max())) if retimed else (self.state.best["start"], self.makespan)
-        )
+        start = retimed.start if retimed else self.state.best["start"]
+        makespan = int(retimed.end.max()) if retimed else self.makespan
         if (replan := self.factory.replan) is None:
             return Score(self.hard_violation, value, (makespan,))
         disturbance = round(float(self.state.scores[BEST]["disturbance"]), DISTURBANCE_DIGITS)

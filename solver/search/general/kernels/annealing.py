@@ -92,9 +92,8 @@ def rise_of(state: State) -> float:
     """What the move that is being tried adds to the energy."""
     new, old, goal = state.scores[CURRENT], state.scores[BEFORE], state.goal[0]
     if state.window[0].is_priced:
-        exact = goal.changeover_time * (new.setups - old.setups) + goal.disturbance * (
-            new.disturbance - old.disturbance
-        )
+        setups, disturbance = new.setups - old.setups, new.disturbance - old.disturbance
+        exact = goal.changeover_time * setups + goal.disturbance * disturbance
         return new.cost_to_go - old.cost_to_go + exact
     standing = compare(new, old, goal, goal.focus)
     if standing:

@@ -88,12 +88,8 @@ def cost_backwards(
     arrays: FactoryArrays, multipliers: Multipliers, subproblems: JobSubproblems, rates: Array, number: int
 ) -> None:
     """Fills in the rows of a job's open steps, from its end to its beginning."""
-    buckets, settings, progress, last = (
-        multipliers.buckets,
-        multipliers.settings[0],
-        subproblems.jobs[number],
-        arrays.jobs[number].last,
-    )
+    buckets, settings = multipliers.buckets, multipliers.settings[0]
+    progress, last = subproblems.jobs[number], arrays.jobs[number].last
     from_point = settings.present if progress.entry_row != NO_ROW else max(settings.present, progress.ready)
     first_bucket, final = int(from_point) // WIDTH * WIDTH, last - progress.next
     for bucket in range(first_bucket, buckets.last + 1, WIDTH):
@@ -109,14 +105,14 @@ def cost_backwards(
             for bucket in range(first_bucket, buckets.last + 1 if has_own_cost(arrays, operation) else 0):
                 own = own_cost(arrays, subproblems.job_costs, operation, buckets.edges[unsigned(bucket)])
                 subproblems.if_ended[step, unsigned(bucket)] += own
-            _cost_step(buckets, subproblems, rates, row.first_option, row.stop_option, step, first_bucket)
+            _cost_step(buckets, subproblems, rates, row, step, first_bucket)
         subproblems.if_ready[step, buckets.last + 1] = subproblems.if_ready[step, buckets.last]
         if subproblems.released[unsigned(operation)] > from_point:
             when_released = value_at(subproblems.if_ready, step, subproblems.released[unsigned(operation)])
             for bucket in range(first_bucket, int(subproblems.released[unsigned(operation)]) + 1):
                 subproblems.if_ready[step, unsigned(bucket)] = when_released
         if step:
-            _shift(arrays, buckets, subproblems, operation - 1, step - 1, first_bucket, settings.wait)
+            _shift(arrays, multipliers, subproblems, operation - 1, step - 1, first_bucket)
     if progress.entry_row != NO_ROW:
         for bucket in range(first_bucket, buckets.last + 1, WIDTH):
             store(subproblems.entries, progress.entry_row, bucket, load(subproblems.if_ready, 0, bucket))
@@ -124,26 +120,19 @@ def cost_backwards(
 
 @helper
 def _cost_step(
-    buckets: TimeBuckets,
-    subproblems: JobSubproblems,
-    rates: Array,
-    first_option: int,
-    stop_option: int,
-    step: int,
-    first_bucket: int,
+    buckets: TimeBuckets, subproblems: JobSubproblems, rates: Array, row: Row, step: int, first_bucket: int
 ) -> None:
     """Work that covers a share of a bucket pays that share of the bucket's price, and of the rise in the cost to go."""
     nothing, whole, cheapest = spread(0), spread(1), spread(np.inf)
     for bucket in range(buckets.last + 1 - WIDTH, first_bucket - 1, -WIDTH):
         best, at_once = spread(np.inf), load(subproblems.if_ended, step, bucket)
-        for option in range(first_option, stop_option):
+        for option in range(row.first_option, row.stop_option):
             priced = subproblems.priced_options[unsigned(option)]
             shorter = load(subproblems.reach, priced.reach, bucket)
             left = shorter + spread(priced.blend) * (load(subproblems.reach, priced.reach + 1, bucket) - shorter)
             cost, before = at_once + spread(priced.fee), at_once
-            for ahead in range(
-                bucket, bucket + subproblems.spans[unsigned(priced.reach + 1), unsigned(bucket // WIDTH)]
-            ):
+            span = subproblems.spans[unsigned(priced.reach + 1), unsigned(bucket // WIDTH)]
+            for ahead in range(bucket, bucket + span):
                 after = load(subproblems.if_ended, step, ahead + 1)
                 rate = spread(priced.share) * load(rates, priced.machine, ahead)
                 for index in range(priced.first_charge, priced.stop_charge):
@@ -160,36 +149,26 @@ def _cost_step(
 
 @helper
 def _shift(
-    arrays: FactoryArrays,
-    buckets: TimeBuckets,
-    subproblems: JobSubproblems,
-    operation: int,
-    step: int,
-    first_bucket: int,
-    wait: float,
+    arrays: FactoryArrays, multipliers: Multipliers, subproblems: JobSubproblems, operation: int, step: int, since: int
 ) -> None:
     """The cost once a step has ended is that of the next step, after the lag and the usual wait."""
+    buckets, wait = multipliers.buckets, multipliers.settings[0].wait
     if arrays.precedence.operations[unsigned(operation)].lag:
-        for bucket in range(first_bucket, buckets.last + 1):
+        for bucket in range(since, buckets.last + 1):
             ready = _next_point(arrays, buckets, operation, float(bucket), wait)
             subproblems.if_ended[step, bucket] = value_at(subproblems.if_ready, step + 1, ready)
         return
-    for bucket in range(first_bucket, buckets.last + 1, WIDTH):
+    for bucket in range(since, buckets.last + 1, WIDTH):
         at_once = load(subproblems.if_ready, step + 1, bucket)
-        store(
-            subproblems.if_ended,
-            step,
-            bucket,
-            at_once + spread(wait) * (load(subproblems.if_ready, step + 1, bucket + 1) - at_once),
-        )
+        rise = load(subproblems.if_ready, step + 1, bucket + 1) - at_once
+        store(subproblems.if_ended, step, bucket, at_once + spread(wait) * rise)
 
 
 @helper
 def _next_point(arrays: FactoryArrays, buckets: TimeBuckets, operation: int, end: float, wait: float) -> float:
     if arrays.precedence.operations[unsigned(operation)].lag:
-        end = max(
-            end, point_of(buckets, float(next_may_start(arrays.precedence, operation, int(time_of(buckets, end)))))
-        )
+        cleared = next_may_start(arrays.precedence, operation, int(time_of(buckets, end)))
+        end = max(end, point_of(buckets, float(cleared)))
     return min(end + wait, buckets.last)
 
 
@@ -215,10 +194,8 @@ def _add_assemblies(
         others, share = _components_ready(arrays, subproblems, assembly, last), 1 / (own.stop_before - own.first_before)
         for bucket in range(first_bucket, buckets.last + 1):
             ready = _next_point(arrays, buckets, last, float(bucket), 0.0)
-            alone, together = (
-                value_at(subproblems.entries, row, ready),
-                value_at(subproblems.entries, row, max(ready, others)),
-            )
+            alone = value_at(subproblems.entries, row, ready)
+            together = value_at(subproblems.entries, row, max(ready, others))
             subproblems.if_ended[step, bucket] += share * alone + (1 - share) * together
 
 
@@ -227,12 +204,8 @@ def _book_forwards(
     arrays: FactoryArrays, multipliers: Multipliers, subproblems: JobSubproblems, priorities: Priorities, number: int
 ) -> None:
     """Follows the cheapest way. Running means of its times and machines become the priorities for dispatching."""
-    buckets, settings, progress, job = (
-        multipliers.buckets,
-        multipliers.settings[0],
-        subproblems.jobs[number],
-        arrays.jobs[number],
-    )
+    buckets, settings = multipliers.buckets, multipliers.settings[0]
+    progress, job = subproblems.jobs[number], arrays.jobs[number]
     point = max(settings.present, progress.ready)
     if progress.entry_row != NO_ROW:
         point = max(point, _components_ready(arrays, subproblems, progress.next, signed(-1)))
@@ -241,44 +214,34 @@ def _book_forwards(
         if row.is_fixed:
             continue
         point = max(point, subproblems.released[unsigned(operation)])
-        option, end, cost = _cheapest_option(
-            buckets, multipliers.rates, subproblems, row.first_option, row.stop_option, step, point
-        )
+        option, end, cost = _cheapest_option(multipliers, subproblems, row, step, point)
         later = int(point) + 1
         least = subproblems.if_ready[step, later]
         if later <= buckets.last and least < cost:
             while subproblems.if_begun[step, unsigned(later)] > least:
                 later += 1
             point = float(later)
-            option, end, _ = _cheapest_option(
-                buckets, multipliers.rates, subproblems, row.first_option, row.stop_option, step, point
-            )
+            option, end, _ = _cheapest_option(multipliers, subproblems, row, step, point)
         booking, priced = subproblems.bookings[unsigned(operation)], subproblems.priced_options[unsigned(option)]
         booking.option, booking.point, booking.work = option, point, priced.work
         _book_option(multipliers, subproblems, booking, 1.0)
         aim = (point + end) / 2 * settings.ticks_per_bucket
         priorities.due[unsigned(operation)] += settings.memory * (aim - priorities.due[unsigned(operation)])
         for other in range(row.first_option, row.stop_option):
-            priorities.preference[unsigned(other)] += settings.memory * (
-                (other == option) - priorities.preference[unsigned(other)]
-            )
+            change = (other == option) - priorities.preference[unsigned(other)]
+            priorities.preference[unsigned(other)] += settings.memory * change
         point = _next_point(arrays, buckets, operation, end, settings.wait)
     progress.cleared = point
 
 
 @helper
 def _cheapest_option(
-    buckets: TimeBuckets,
-    rates: Array,
-    subproblems: JobSubproblems,
-    first_option: int,
-    stop_option: int,
-    step: int,
-    point: float,
+    multipliers: Multipliers, subproblems: JobSubproblems, row: Row, step: int, point: float
 ) -> tuple[int, float, float]:
     """The option, the point at which it ends, and the cost from there on with its price."""
-    best, best_end, least = first_option, point, np.inf
-    for option in range(first_option, stop_option):
+    buckets, rates = multipliers.buckets, multipliers.rates
+    best, best_end, least = row.first_option, point, np.inf
+    for option in range(row.first_option, row.stop_option):
         priced = subproblems.priced_options[unsigned(option)]
         end, price = advance(buckets, rates, priced.machine, priced.machine, point, priced.work)
         cost = priced.share * price + priced.fee + value_at(subproblems.if_ended, step, end)

@@ -48,9 +48,8 @@ def book(multipliers: Multipliers, machine: int, resource: int, point: float, wo
         entry = multipliers.usage[unsigned(resource), unsigned(bucket)]
         part = min(work, multipliers.buckets.open[unsigned(machine), unsigned(bucket)] * (bucket + 1 - point))
         entry.booked += amount * part
-        multipliers.rates[unsigned(resource), unsigned(bucket)] = rate_of(
-            multipliers, resource, bucket, entry.base, congestion
-        )
+        rate = rate_of(multipliers, resource, bucket, entry.base, congestion)
+        multipliers.rates[unsigned(resource), unsigned(bucket)] = rate
         work, bucket = work - part, bucket + 1
         point = float(bucket)
 
@@ -64,7 +63,8 @@ def adjust_prices(multipliers: Multipliers, decays: Array) -> None:
     settings, first, last = multipliers.settings[0], int(multipliers.settings[0].present), multipliers.buckets.last
     excess, pressure = multipliers.smoothed[0], multipliers.smoothed[1]
     for resource in range(len(multipliers.usage)):
-        usage, gain = multipliers.usage[resource], settings.pool_gain if resource >= settings.first_pool else 1.0
+        usage, rates = multipliers.usage[resource], multipliers.rates[resource]
+        gain = settings.pool_gain if resource >= settings.first_pool else 1.0
         for bucket in range(first, last):
             entry = usage[unsigned(bucket)]
             surplus = entry.booked + entry.taken - entry.capacity
@@ -78,9 +78,7 @@ def adjust_prices(multipliers: Multipliers, decays: Array) -> None:
             change = settings.step * max(MOST_FALL, min(push, MOST_RISE)) * (entry.base + settings.unit_price)
             entry.base = max(0.0, entry.base + change)
             entry.mean_base += settings.memory * (entry.base - entry.mean_base)
-            multipliers.rates[resource, bucket] = rate_of(
-                multipliers, resource, bucket, entry.base, settings.congestion
-            )
+            rates[bucket] = rate_of(multipliers, resource, bucket, entry.base, settings.congestion)
 
 
 @helper

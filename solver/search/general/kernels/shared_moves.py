@@ -88,6 +88,5 @@ def _prefer_other(arrays: FactoryArrays, state: State, sharing: Sharing, move: M
     need = staffing.needs[mode.first_need + below(state.random, mode.stop_need - mode.first_need)]
     count = need.stop_candidate - need.first_candidate
     if count > 1 and put(arrays, state, move, operation, node.option, node.unit, node.previous):
-        node.preferred_people = with_preferred(
-            signed(0), staffing.candidates[need.first_candidate + below(state.random, count)]
-        )
+        person = staffing.candidates[need.first_candidate + below(state.random, count)]
+        node.preferred_people = with_preferred(signed(0), person)

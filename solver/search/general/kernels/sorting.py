@@ -6,7 +6,7 @@ from solver.decode.cost_to_go import CostToGo, window_cost
 from solver.decode.disturbance import note_disturbance
 from solver.decode.scores import CURRENT
 from solver.decode.state import LEFT_OUT, State, append, retime, truncate
-from solver.jit.compiler import NEVER, Array, helper, kernel, routine, signed, unsigned
+from solver.jit.compiler import NEVER, Array, Row, helper, kernel, routine, signed, unsigned
 from solver.search.general.kernels.loads import tidy_loads
 
 QUARTERS = 4
@@ -27,21 +27,13 @@ def sort_window(arrays: FactoryArrays, state: State, cost_to_go: CostToGo, quart
     for operation in state.order[first:stop]:
         node, own = nodes[unsigned(operation)], times[unsigned(operation)]
         append(arrays, state, operation, node.option, node.unit)
-        score.cost_to_go, score.setups, score.disturbance = (
-            score.cost_to_go - own.cost_to_go,
-            score.setups - own.setup,
-            score.disturbance - own.disturbance,
-        )
+        _count(score, own, signed(-1))
         retime(arrays, nodes, times, state.sharing, operation, window.until, not is_steady)
         if is_steady:
             note_disturbance(arrays, nodes, times, state.baselines, operation)
         if window.is_priced:
             own.cost_to_go = window_cost(arrays, cost_to_go, operation, node.unit, own.start, own.end, window.until)
-        score.cost_to_go, score.setups, score.disturbance = (
-            score.cost_to_go + own.cost_to_go,
-            score.setups + own.setup,
-            score.disturbance + own.disturbance,
-        )
+        _count(score, own, signed(1))
 
 
 @kernel
@@ -53,6 +45,13 @@ def drop_left_out(arrays: FactoryArrays, state: State) -> None:
         length += 1
     truncate(arrays, state, length)
     window.until, window.is_priced = NEVER, False
+
+
+@helper
+def _count(score: Row, own: Row, sign: int) -> None:
+    score.cost_to_go += sign * own.cost_to_go
+    score.setups += sign * own.setup
+    score.disturbance += sign * own.disturbance
 
 
 @helper

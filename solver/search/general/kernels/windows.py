@@ -78,29 +78,25 @@ def look_ahead(
     if until == NEVER:
         return
     end_point, first_bucket = point_of(buckets, float(until)), int(settings.present)
+    rates, end_bucket = cost_to_go.rates, int(min(end_point, buckets.last - 1))
     for machine, edge in enumerate(cost_to_go.edges):
         edge.point, edge.worked = end_point, worked_by(arrays.calendars, machine, until)
     for resource in range(len(multipliers.usage)):
         for bucket in range(first_bucket, buckets.last):
             base = multipliers.usage[resource, bucket].mean_base
-            cost_to_go.rates[resource, bucket] = rate_of(
-                multipliers, resource, bucket, base, settings.window_congestion
-            )
+            rates[resource, bucket] = rate_of(multipliers, resource, bucket, base, settings.window_congestion)
     for operation in state.order[window.first : window.stop]:
         step, priced = cost_to_go.steps[operation], subproblems.priced_options[state.nodes[operation].option]
         step.share, step.surcharge = priced.share * priced.pace, 0.0
         for charge in subproblems.charges[priced.first_charge : priced.stop_charge]:
-            step.surcharge += (
-                charge.amount * priced.pace * cost_to_go.rates[charge.resource, int(min(end_point, buckets.last - 1))]
-            )
+            step.surcharge += charge.amount * priced.pace * rates[charge.resource, end_bucket]
     row = NOTHING_FOLLOWS + 1
     for first in state.order[window.first : window.stop]:
         number = arrays.operations[first].job
-        if (
-            first != subproblems.jobs[number].next or first > arrays.jobs[number].last
-        ):  # a fixed branch may follow its end
+        # A fixed branch may follow the end of its job.
+        if first != subproblems.jobs[number].next or first > arrays.jobs[number].last:
             continue
-        cost_backwards(arrays, multipliers, subproblems, cost_to_go.rates, number)
+        cost_backwards(arrays, multipliers, subproblems, rates, number)
         ready, last = max(settings.present, subproblems.jobs[number].ready), arrays.jobs[number].last
         undone = value_at(subproblems.if_ready, 0, min(max(ready, end_point) + settings.wait, buckets.last))
         for operation in range(first, last + 1):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.decode.shop import flow_rank
 from solver.jit.compiler import Array
 from solver.model.features import uses_only
 from solver.model.instance import UNLIMITED, Instance, Plan, once_per_instance
@@ -50,20 +51,18 @@ class Assignments:
 
     def __init__(self, instance: Instance, pools: list[list[int]], listed: list[Assignment]) -> None:
         self.instance, self.pools, self.listed, self.size = instance, pools, listed, len(instance.operations)
-        self.operation, self.work, self.machine, self.mode = np.array(
-            [assignment[:-1] for assignment in listed], np.int64
-        ).T.copy()
+        columns = np.array([assignment[:-1] for assignment in listed], np.int64).T.copy()
+        self.operation, self.work, self.machine, self.mode = columns
         self.first = np.searchsorted(self.operation, np.arange(self.size + 1))
         self.typical_work = max(1.0, float(np.minimum.reduceat(self.work, self.first[:-1]).mean()))
         self.release = np.array([max(instance.now, job.release) for job in instance.jobs], np.int64)
-        self.flow_rank = np.argsort(list(instance.in_flow_order()))
 
     def makespan(self, solution: Solution) -> int:
         return int((solution.start + self.work[solution.assignment]).max())
 
     def order_by(self, *times: Array) -> Array:
         """The first of `times` decides. None may fall from an operation to one that waits for it."""
-        return np.lexsort((self.flow_rank, *times[::-1]))
+        return np.lexsort((flow_rank(self.instance), *times[::-1]))
 
     def in_turn(self, solution: Solution) -> Array:
         """Of operations that start together, those that take no time go first."""

@@ -58,14 +58,10 @@ def paired_shop(assignments: Assignments) -> graph.Shop:
 
     first_person, rows = size + len(instance.machines), np.zeros(len(assignments.listed), graph.ASSIGNMENT)
     people = [
-        assignment.holds[0][0] if assignment.holds else len(assignments.pools) + assignment.operation
-        for assignment in assignments.listed
+        each.holds[0][0] if each.holds else len(assignments.pools) + each.operation for each in assignments.listed
     ]
-    rows["work"], rows["machine"], rows["person"] = (
-        assignments.work,
-        size + assignments.machine,
-        first_person + np.array(people),
-    )
+    rows["work"], rows["machine"] = assignments.work, size + assignments.machine
+    rows["person"] = first_person + np.array(people)
     firsts = np.flatnonzero(np.diff(assignments.operation, prepend=-1) | np.diff(assignments.machine, prepend=-1))
     options = np.zeros(len(firsts), graph.OPTION)
     options["machine"] = rows["machine"][firsts]

@@ -76,9 +76,8 @@ def pooled_shop(assignments: Assignments) -> sweep.Shop:
     jobs, machines, job = len(instance.jobs), len(instance.machines), instance.columns.job
     first_lane = jobs + np.cumsum(sizes) - sizes
     held = [
-        [(assignment.machine, 1)] * int(sizes[assignment.machine] > 1)
-        + [(machines + pool, count) for pool, count in assignment.holds]
-        for assignment in assignments.listed
+        [(each.machine, 1)] * int(sizes[each.machine] > 1) + [(machines + pool, count) for pool, count in each.holds]
+        for each in assignments.listed
     ]
     holds = [(first_lane[at], first_lane[at] + sizes[at] - 1, count) for each in held for at, count in each]
     lag = np.array([operation.lag for operation in instance.operations]) * (np.diff(job, append=-1) == 0)
@@ -141,9 +140,8 @@ class AnnealingBreeder(CrewBreeder):
         space.listed[:] = space.best[:] = assignment[order]
         counters["is_backward"], counters["is_best_backward"], counters["best"] = 0, 0, NEVER
         solution = self._best()
-        at_once = assignments.work[assignment].sum() / max(
-            1, assignments.makespan(solution) - assignments.release.min()
-        )
+        length = max(1, assignments.makespan(solution) - assignments.release.min())
+        at_once = assignments.work[assignment].sum() / length
         counters["reach"] = max(params.min_reach, params.reach * at_once)
         counters["width"] = counters["reach"] + 1 + params.margin * at_once
         counters["work_price"] = params.work_price / max(1, at_once)
@@ -176,7 +174,6 @@ class AnnealingBreeder(CrewBreeder):
         release = np.concatenate((assignments.release, np.zeros(machine.max() + 1, np.int64)))
         shop = build_job_shop(job, machine, assignments.work[assignment], (release, np.zeros_like(release)))
         patience = int(self.params.relaxed_patience * self.sweeps * assignments.size) + 1
-        found, self.relaxed_makespan = TabuThread(self.run, shop, self.generator).improve(
-            order.astype(np.uint32), patience, self.params.relaxed_tenure
-        )
+        tabu = TabuThread(self.run, shop, self.generator)
+        found, self.relaxed_makespan = tabu.improve(order.astype(np.uint32), patience, self.params.relaxed_tenure)
         return found

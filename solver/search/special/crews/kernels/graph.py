@@ -46,24 +46,15 @@ def load(shop: Shop, graph: Graph, assignment: Array) -> None:
     for position in range(shop.size):
         operation = graph.order[position]
         graph.nodes[operation].position, chosen = position, shop.assignments[assignment[operation]]
-        put(
-            shop,
-            graph,
-            operation,
-            assignment[operation],
-            links[chosen.machine, MACHINE].previous,
-            links[chosen.person, PERSON].previous,
-        )
+        machine_after, person_after = links[chosen.machine, MACHINE].previous, links[chosen.person, PERSON].previous
+        put(shop, graph, operation, assignment[operation], machine_after, person_after)
     retime(shop, graph, signed(0), shop.size - 1)
 
 
 @helper
 def put(shop: Shop, graph: Graph, operation: int, assignment: int, machine_after: int, person_after: int) -> None:
-    chosen, node, links = (
-        shop.assignments[unsigned(assignment)],
-        graph.nodes[unsigned(operation)],
-        graph.links[unsigned(operation)],
-    )
+    chosen = shop.assignments[unsigned(assignment)]
+    node, links = graph.nodes[unsigned(operation)], graph.links[unsigned(operation)]
     node.assignment, node.work = assignment, chosen.work
     links[MACHINE].holder, links[PERSON].holder = chosen.machine, chosen.person
     for side in range(2):

@@ -21,9 +21,7 @@ from solver.jit.random import below, uniform
 from solver.jit.records import record
 
 MOVES_PER_STEP = 2  # of the window; with more, the search would dwell on one part of the schedule
-NEAR_ASSIGNMENTS = (
-    8  # on either side of its own, are tried when an operation is refitted; all of them could be hundreds
-)
+NEAR_ASSIGNMENTS = 8  # on either side of its own are tried when an operation is refitted, of perhaps hundreds
 
 # `job` and `machine` are lanes. `first_assignment` and `stop_assignment` are those of the same operation.
 ASSIGNMENT = record(
@@ -193,9 +191,8 @@ def _change_assignment(shop: Shop, space: Space, front: int) -> int:
     own = shop.assignments[number]
     count = own.stop_assignment - own.first_assignment
     if count > 1 and uniform(random) < space.counters[0].assignment_share:
-        space.trial[front] = (
-            own.first_assignment + (number - own.first_assignment + 1 + below(random, count - 1)) % count
-        )
+        offset = number - own.first_assignment + 1 + below(random, count - 1)
+        space.trial[front] = own.first_assignment + offset % count
     return shop.assignments[space.trial[front]].work - own.work
 
 
@@ -218,10 +215,8 @@ def _soonest_assignment(shop: Shop, state: Array, number: int, lag: int) -> int:
     """The same assignment, unless another that is no slower can start sooner."""
     own, soonest = shop.assignments[unsigned(number)], _free_at(shop, state, number, lag)
     if soonest > state[unsigned(own.job)] + lag:
-        for other in range(
-            max(own.first_assignment, number - NEAR_ASSIGNMENTS),
-            min(own.stop_assignment, number + NEAR_ASSIGNMENTS + 1),
-        ):
+        first = max(own.first_assignment, number - NEAR_ASSIGNMENTS)
+        for other in range(first, min(own.stop_assignment, number + NEAR_ASSIGNMENTS + 1)):
             start = _free_at(shop, state, other, lag)
             if start < soonest and shop.assignments[unsigned(other)].work <= own.work:
                 number, soonest = other, start

@@ -158,10 +158,8 @@ def _try_machine(shop: Shop, graph: Graph, memory: Memory, operation: int, numbe
         shop.options[unsigned(number)],
         memory.move[0],
     )
-    if (
-        _rank(node.ready + node.job_tail, shop.assignments[unsigned(option.first_assignment)].work, node.work)
-        > best.rank
-    ):
+    least_work = shop.assignments[unsigned(option.first_assignment)].work
+    if _rank(node.ready + node.job_tail, least_work, node.work) > best.rank:
         return
     old_around = node.end + node.tail - 2 * node.work
     after = last_ending_by(graph, shop.size, signed(MACHINE), option.machine, node.ready)
@@ -213,12 +211,8 @@ def _propose(memory: Memory, rank: int, operation: int, assignment: int, machine
     if rank <= best.rank:
         best.rank, best.ties = rank, best.ties + 1 if rank == best.rank else 1
         if best.ties == 1 or below(memory.random, best.ties) == 0:
-            best.operation, best.assignment, best.machine_after, best.person_after = (
-                operation,
-                assignment,
-                machine_after,
-                person_after,
-            )
+            best.operation, best.assignment = operation, assignment
+            best.machine_after, best.person_after = machine_after, person_after
 
 
 @helper
