@@ -218,15 +218,14 @@ class FactoryProblem(Problem):
 
     def raise_bounds(self, run: Run) -> None:
         bounds = self.empty_shop.bounds
-        run.makespan_bound = int(bounds["makespan"])
+        if self.warm is None:  # a replan does not go on for the sake of a shorter makespan
+            run.makespan_bound = int(bounds["makespan"])
         run.raise_bound(objective_value(self.objective, bounds))
 
     def start(self, run: Run, resume_from: Plan | None) -> None:
         judge = _checker_as_judge(self.instance, self.objective)
         start = start_replan(run, self.factory, judge) if self.warm else start_afresh(run, self.factory)
         factory, self._let_slip, self._start_warnings = start
-        if factory.replan:
-            run.makespan_bound = NEVER  # a replan does not go on for the sake of a shorter makespan
         if factory.replan and factory.stability == BALANCED:
             latest = latest_starts(self.instance, with_new_work(factory, 1)[0], None)
             latest = np.where(factory.replan.is_old, latest, NEVER)

@@ -47,6 +47,14 @@ def test_a_replan_is_searched_by_its_stability(name, stability):
     assert solver.replan(first, changes=[rush], stability=stability).search == name
 
 
+@pytest.mark.parametrize("stability", REPLANS.values())
+def test_a_replan_in_which_nothing_is_late_searches_no_further(stability):
+    relaxed = {"jobs": [{**job, "due": 10**6} for job in classic(8, 6)["jobs"]]}
+    first = solver.solve(relaxed, algorithm="dispatch", objective="weighted_tardiness")
+    again = solver.replan(first, stability=stability, algorithm="auto", max_iterations=1000)
+    assert (again.stop_reason, again.iterations, again.search) == ("optimal", 0, "construction")
+
+
 def test_every_strategy_is_tried_here_and_stands_in_the_manual():
     manual = (ROOT / "docs/algorithms.md").read_text()
     for strategy in STRATEGIES:
