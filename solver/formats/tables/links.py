@@ -13,7 +13,6 @@ from solver.formats.tables.routing import Step
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.synonyms import IDENTIFIERS
 from solver.formats.tables.table import Column, Table, text_of
-from solver.formats.tables.values import Values
 from solver.model.errors import quote
 
 LINKS = ("predecessors", "successors", "after")
@@ -34,8 +33,8 @@ def _may_name_steps(table: Table, column: Column) -> bool:
 
 
 class Links:
-    def __init__(self, table: Table, values: Values, orders: Mapping[str, list[Row]]) -> None:
-        self.table, self.values, self.orders = table, values, orders
+    def __init__(self, table: Table, orders: Mapping[str, list[Row]]) -> None:
+        self.table, self.orders = table, orders
         self.meanings = [meaning for meaning in LINKS if meaning in table.known]
 
     def read(self, job: str, steps: list[Step], cancelled: list[Row]) -> tuple[list[Step], list[str]]:
@@ -83,7 +82,7 @@ class Links:
             kind = f"{header} names steps that the order does not have, and they were ignored"
         else:
             kind = f"Where {header} names work of another order, this whole order waits for all of that one"
-        self.values.note(kind, self.table, row)
+        self.table.note(kind, row)
         return None if order == job or meaning == "successors" else order
 
     def _in_flow_order(
@@ -106,9 +105,7 @@ class Links:
                 ordered.append(Step(steps[at].rows, after))
                 if not before[at] and at not in linked:
                     header = quote(self.table.known[meaning].header)
-                    self.values.note(
-                        f"Steps that {header} links to no other may run at any time", self.table, groups[at][0]
-                    )
+                    self.table.note(f"Steps that {header} links to no other may run at any time", groups[at][0])
         return ordered
 
     @functools.cached_property

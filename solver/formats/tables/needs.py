@@ -122,7 +122,7 @@ class NeedReader:
         if amount and not people and len(set(self.supplies.people)) == 1:
             people = [{"resource": self.supplies.people[0]}]
         elif amount and not people:
-            self.values.note("A number of people was ignored where the row does not say which", table, row)
+            table.note("A number of people was ignored where the row does not say which", row)
         if len(people) > 1 and amount == len(people):  # it only counts those who are named
             del terms["amount"]
         return [
@@ -139,7 +139,7 @@ class NeedReader:
         if not is_one_name and re.search("[,;]", text):
             reading = "all needed" if are_all_needed else "a choice"
             kind = f"Lists under {quote(table.known[meaning].header)} were read as {reading}"
-            self.values.note(f"{kind}; write + for all and | for a choice", table, row)
+            table.note(f"{kind}; write + for all and | for a choice", row)
         found: list[JsonObject] = []
         for names in ((text,),) if is_one_name else _all_of(text.strip("[]"), ",;" * are_all_needed):
             name = names[0]
@@ -177,5 +177,5 @@ class NeedReader:
                 if amount := self.values.amount(table, own, meaning):
                     uses.append({"material": name, key: json_number(amount)})
         if names and not any(table.text(row, meaning) for meaning in USES):
-            self.values.note("Material without an amount was ignored", table, row)
+            table.note("Material without an amount was ignored", row)
         return uses

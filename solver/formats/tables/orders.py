@@ -46,7 +46,7 @@ class OrderReader:
 
     def read(self) -> list[JsonObject]:
         jobs, orders = [], self.rows_by_job()
-        self.routing, self.links = Routing(self.table, self.values, orders), Links(self.table, self.values, orders)
+        self.routing, self.links = Routing(self.table, orders), Links(self.table, orders)
         for name, rows in orders.items():
             try:
                 if job := self.job(name, rows):
@@ -75,18 +75,15 @@ class OrderReader:
         if len(self.errors) >= MAX_ERRORS:
             raise InvalidInput(self.errors)
 
-    def note(self, kind: str, row: Row) -> None:
-        self.values.note(kind, self.table, row)
-
     def rows_by_job(self) -> dict[str, list[Row]]:
         table, grouped, current = self.table, dict[str, list[Row]](), ""
         width, inherited, repeats = len(table.columns), list[Row](), False
         for row in table.rows:
             name = table.text(row, "job")
             if row.cells[: len(table.header.cells)] == table.header.cells:
-                self.note("The header is repeated, and was skipped", row)
+                self.table.note("The header is repeated, and was skipped", row)
             elif self.is_total(row, name):
-                self.note("Rows that look like totals or notes were skipped", row)
+                self.table.note("Rows that look like totals or notes were skipped", row)
             elif table.sheet.delimiter and any(row.cells[width:]):
                 detail = f"the row has more cells than the header; is a {quote(table.sheet.delimiter)} not in quotes?"
                 self.refuse(InvalidInput([{**table.place(row), "column": width + 1, "detail": detail}]))
@@ -98,7 +95,7 @@ class OrderReader:
                 grouped.setdefault(current, []).append(row)
         # A file that names each order only in its first row does so on purpose, and gets no warning.
         for row in inherited if repeats or 2 * len(inherited) <= len(grouped) else ():
-            self.note("Rows without an order were given that of the row above", row)
+            self.table.note("Rows without an order were given that of the row above", row)
         return grouped
 
     def is_total(self, row: Row, name: str) -> bool:
@@ -116,7 +113,7 @@ class OrderReader:
     def job(self, name: str, rows: list[Row]) -> JsonObject | None:
         status = next(filter(None, (self.table.text(row, "order_status") for row in rows)), "")
         if (whole := progress.named_state(status)) in ("done", "cancelled"):
-            self.note(f"Orders that are {whole} were left out", rows[0])
+            self.table.note(f"Orders that are {whole} were left out", rows[0])
             self.left_out += 1
             return None
         self.note_status(whole, status, rows[0])
@@ -125,9 +122,9 @@ class OrderReader:
             (others if not self.is_operation(row) else cancelled if self.is_cancelled(row) else wanted).append(row)
         for row in others:
             if not wanted:
-                self.note("Rows without a machine or a time were skipped", row)
+                self.table.note("Rows without a machine or a time were skipped", row)
             elif row is not rows[0]:
-                self.note("Rows without a machine or a time were read for their order's dates alone", row)
+                self.table.note("Rows without a machine or a time were read for their order's dates alone", row)
         if not wanted:
             return None
         job: JsonObject = {"id": name, **self.order_fields(rows)}
@@ -177,7 +174,7 @@ class OrderReader:
             if meaning == "quantity":  # other rows may have their own
                 value = next((each for each, _ in found if each), found[0][0])
             elif any(other != value for other, _ in found):
-                self.note(f"An order's rows differ in {meaning}, and this one was taken", row)
+                self.table.note(f"An order's rows differ in {meaning}, and this one was taken", row)
             fields[meaning] = json_number(value) if isinstance(value, Fraction) else value
         return fields
 
@@ -190,19 +187,19 @@ class OrderReader:
 
     def is_cancelled(self, row: Row) -> bool:
         if (state := self.state(row)) == "cancelled":
-            self.note("Cancelled operations were left out", row)
+            self.table.note("Cancelled operations were left out", row)
         elif state in (None, "held"):
             self.note_status(state, self.table.text(row, "status"), row)
         return state == "cancelled"
 
     def note_status(self, state: str | None, text: str, row: Row) -> None:
         if state == "held":
-            self.note("Work that is on hold was planned like open work", row)
+            self.table.note("Work that is on hold was planned like open work", row)
         elif state is None:
             if text not in self.unknown_statuses and len(self.unknown_statuses) < STATUSES_NAMED:
                 self.unknown_statuses.append(text)
             named = f" ({quote(text)})" if text in self.unknown_statuses else ""
-            self.note(f"A status that is not known{named} was read as not started", row)
+            self.table.note(f"A status that is not known{named} was read as not started", row)
 
     def add_state(self, operation: JsonObject, row: Row, *, is_next: bool) -> None:
         state = self.state(row)

@@ -237,17 +237,17 @@ class TableReader:
         for operation, row, is_next in sorted(self.orders.running, key=lambda each: each.row.line not in facts):
             if not is_next and row.line not in facts:
                 note = "Work that has begun before the step ahead of it is done was planned as not started"
-                self.orders.note(note, row)
+                self.table.note(note, row)
                 continue
             machine = operation.get("machine") or operation["alternatives"][0]["machine"]
             start, room = self.orders.started(row), capacity.get(machine, 1)
             if self.orders.state(row) == "running":
                 taken[machine] += 1
                 if isinstance(room, int) and taken[machine] > room and row.line not in facts:
-                    self.orders.note("More work runs on a machine than it holds; this was planned as not started", row)
+                    self.table.note("More work runs on a machine than it holds; this was planned as not started", row)
                     continue
             if start is None:
-                self.orders.note("Running work without a start was taken to have just begun", row)
+                self.table.note("Running work without a start was taken to have just begun", row)
             operation["fixed"] = {"start": document.get("now", 0) if start is None else start}
 
     def _rows_begun_by_now(self, document: JsonObject) -> set[int]:
@@ -266,11 +266,11 @@ class TableReader:
         table, work = self.table, self.orders.work
         for row in table.above:
             if len(row.cells) - row.cells.count("") > TITLE_CELLS:
-                self.orders.note("Rows above the header were skipped", row)
+                self.table.note("Rows above the header were skipped", row)
         self.warnings += [
             *unmapped_columns.warnings_about(table),
             *self.roles.warnings[:SHEETS_NAMED],
-            *self.values.warnings(),
+            *table.warnings_about_rows(),
         ]
         if "run_time" in table.known and not table.has("quantity", "remaining_quantity"):
             self.warnings.append(

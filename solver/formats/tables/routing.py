@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
-from solver.formats.tables.values import Values
 from solver.formats.tables.vocabulary import plain
 from solver.model.errors import quote
 
@@ -32,8 +31,8 @@ class Step(NamedTuple):
 
 
 class Routing:
-    def __init__(self, table: Table, values: Values, orders: Mapping[str, list[Row]]) -> None:
-        self.table, self.values, self.orders = table, values, orders
+    def __init__(self, table: Table, orders: Mapping[str, list[Row]]) -> None:
+        self.table, self.orders = table, orders
         self.compared = [column.index for column in table.unread()]
         headers = {plain(column.header) for column in table.columns}
         self.is_erpnext = not headers.isdisjoint(("sequence id operations", "operations sequence id")) or headers >= {
@@ -64,7 +63,7 @@ class Routing:
                 namesakes[-1].append(row)
                 continue
             if namesakes:
-                self._note("Rows that repeat an operation's number but differ in other columns run in turn", row)
+                self.table.note("Rows that repeat an operation's number but differ in other columns run in turn", row)
             stages[id(row)] = sequence[at] if sequence and at not in unset and not namesakes else at
             namesakes.append([row])
         steps = [Step(group) for namesakes in groups.values() for group in namesakes]
@@ -77,7 +76,7 @@ class Routing:
         for run in runs:
             if len(run) > 1 and not self.is_erpnext:
                 how = "side by side" if is_parallel else "in turn"
-                self._note(f"Steps with the same {self._header} run {how}", steps[run[1]].rows[0])
+                self.table.note(f"Steps with the same {self._header} run {how}", steps[run[1]].rows[0])
         if not is_parallel:
             return steps
         return [Step(steps[at].rows, before) for before, run in itertools.pairwise([[], *runs]) for at in run]
@@ -90,11 +89,11 @@ class Routing:
         late = _late_zero(numbers)
         if not self._zero_is_unset:
             if late is not None and len(self.orders) < ORDERS_AS_PROOF:
-                self._note(f"A {self._header} of 0 was read as the first step, and not as missing", rows[late])
+                self.table.note(f"A {self._header} of 0 was read as the first step, and not as missing", rows[late])
             return numbers, set()
         if late is not None or (len(rows) > 1 and "operation" not in self.table.known):
             where = "the operations' numbers count" if is_numbered else "the step stays behind the row above"
-            self._note(f"A {self._header} of 0 was read as not set, so {where}", rows[late or 0])
+            self.table.note(f"A {self._header} of 0 was read as not set, so {where}", rows[late or 0])
         if is_numbered:
             return None, set()
         filled = numbers[:1]
@@ -132,7 +131,7 @@ class Routing:
             found = [number for text in texts if (number := _number(text.removeprefix(job).lstrip("/_-. ")))]
         if len(found) < len(rows):
             if found:
-                self._note("Some steps have no number, so their column was not used for sorting", rows[0])
+                self.table.note("Some steps have no number, so their column was not used for sorting", rows[0])
             return None
         fractions = {fraction for _, fraction in found} - {""}
         is_outline = "10" in fractions and len(set(map(len, fractions))) > 1  # 1.10 follows 1.9
@@ -144,7 +143,7 @@ class Routing:
         text, at = self.table.text, self.names.index
         for above, row in itertools.pairwise(rows):
             if row.cells[at] == above.cells[at] != "" and text(row, "machine") != text(above, "machine"):
-                self._note(
+                self.table.note(
                     "Rows that repeat an operation's name run in turn; as alternatives they need a step number", row
                 )
 
@@ -155,14 +154,11 @@ class Routing:
             counted = [(each[1], int(each[2]) if each[2] else ord(each[3])) for each in found if each]
             if len(counted) == len(rows) and len({stem for stem, _ in counted}) == 1 and counted != sorted(counted):
                 header = quote(self.table.known[meaning].header)
-                self._note(f"Steps run in the order of their rows, since {header} has no plain numbers", rows[0])
+                self.table.note(f"Steps run in the order of their rows, since {header} has no plain numbers", rows[0])
 
     @property
     def _header(self) -> str:
         return quote(self.table.known["sequence"].header)
-
-    def _note(self, kind: str, row: Row) -> None:
-        self.values.note(kind, self.table, row)
 
 
 @functools.lru_cache(10_000)

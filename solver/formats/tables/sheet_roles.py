@@ -115,6 +115,7 @@ class SheetRoles:
             self.skipped_kinds.add(kind)
         else:
             self.shop_tables[kind] = table
+            table.notes = self.table.notes  # so that a file's warnings keep the order in which they arose
             self._check_formulas(table)
 
     def _check_formulas(self, table: Table) -> None:

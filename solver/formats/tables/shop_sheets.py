@@ -63,7 +63,7 @@ class ShopReader:
             if table := self.tables.get(kind):
                 for column in table.columns:
                     if column.header and not column.meaning:
-                        self.values.note(f"The column {quote(column.header)} was not read", table, table.header)
+                        table.note(f"The column {quote(column.header)} was not read", table.header)
                 for row in table.rows:
                     self.origins[id(read_row(table, row))] = table, row
         for machine in self.machines.values() if EVERY_MACHINE in self.calendars else ():
@@ -71,9 +71,8 @@ class ShopReader:
         resources = list(self.supplies.resources.values())
         owners = [*self.machines.values(), *(crew for each in resources for crew in each.get("staffing", [each]))]
         for name in self.calendars.keys() - {owner.get("calendar") for owner in owners}:
-            self.values.note(
-                "No machine has this calendar, so it has no effect", *self.origins[id(self.calendars[name][0])]
-            )
+            table, row = self.origins[id(self.calendars[name][0])]
+            table.note("No machine has this calendar, so it has no effect", row)
         calendars = [{"id": name, "weekly": weekly} for name, weekly in self.calendars.items()]
         machines = [] if OF_MACHINES.isdisjoint(self.tables) else list(self.machines.values())
         materials = list(self.supplies.materials.values())
@@ -86,7 +85,7 @@ class ShopReader:
             raise table.refusal(row, "machine", f"lists {quote(name)} twice" if name else "is empty")
         if isinstance(capacity, int | float) and capacity >= DOUBTFUL_CAPACITY:
             kind = "A large capacity was read as so many operations at once, not as hours or pieces"
-            self.values.note(kind, table, row)
+            table.note(kind, row)
         self.machines[name] = present(
             {
                 "id": name,
@@ -140,7 +139,7 @@ class ShopReader:
         if person not in resources and resources:
             raise table.refusal(row, "person", f"has the unlisted {quote(person)}; {suggest(person, resources)}")
         if not resources:
-            self.values.note("Rows about people or tools that no sheet lists have no effect", table, row)
+            table.note("Rows about people or tools that no sheet lists have no effect", row)
         return [resources[person]] if resources else []
 
     def named(self, table: Table, row: Row) -> list[JsonObject]:
@@ -150,7 +149,7 @@ class ShopReader:
             return [self.machines[name]] if name else list(self.machines.values())
         if "machines" in self.tables:
             raise table.refusal(row, "machine", f"has the unlisted {quote(name)}; {suggest(name, self.machines)}")
-        self.values.note("Rows about machines that no operation uses have no effect", table, row)
+        table.note("Rows about machines that no operation uses have no effect", row)
         return []
 
 

@@ -15,6 +15,7 @@ from solver.formats.tables.vocabulary import IN_MINUTES, NOTHING, UNITS, plain
 from solver.model.errors import ErrorEntry, InvalidInput, TextPlace, quote
 
 SAMPLE_CELLS = 200  # of a column, from which its kind is judged
+LINES_NAMED = 5  # in a warning
 LENGTHS = ("duration", "run_time", "setup_time", "lag")
 _MINUTES_AND_SECONDS = re.compile(r"(?<![:\w])(mm?:ss|min:se[ck])\b", re.I)
 _HOURS_POINT_MINUTES = re.compile(r"\bhh?[.,]mm\b", re.I)
@@ -64,7 +65,8 @@ class Table:
         self.spare_machine: Column | None = None  # such as the work centre, for rows that name no machine
         self.timed_machines: Column | None = None  # whose cells give each machine its time, as in "M1:5,M2:7"
         self.errors: list[ErrorEntry] = []
-        self.remarks: list[str] = []
+        self.remarks: list[str] = []  # warnings about the table as a whole
+        self.notes: dict[str, tuple[str | None, dict[int, None]]] = {}  # warnings about rows, with sheet and lines
         self._samples: dict[int, list[Cell]] = {}
         width = len(self.columns)
         for row in self.rows:
@@ -175,6 +177,18 @@ class Table:
         if parameter:
             error["parameter"] = parameter
         return InvalidInput([error])
+
+    def note(self, kind: str, row: Row) -> None:
+        """A warning that names the first few lines to which it applies."""
+        self.notes.setdefault(kind, (self.sheet.name, {}))[1][row.line] = None  # orders may share a routing's line
+
+    def warnings_about_rows(self) -> list[str]:
+        return [
+            f"{kind}: {f'sheet {quote(sheet)}, ' if sheet else ''}line "
+            + ", ".join(map(str, itertools.islice(lines, LINES_NAMED)))
+            + (f" and {more:,} more." if (more := len(lines) - LINES_NAMED) > 0 else ".")
+            for kind, (sheet, lines) in self.notes.items()
+        ]
 
     def _likeness(self, row: Row) -> tuple[int, int]:
         """How much a row looks like the header: first by its known names, then by its cells with words."""

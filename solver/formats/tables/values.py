@@ -1,6 +1,5 @@
 """The cells of one file as the values of a JSON instance. What one cell leaves open, the others may settle."""
 
-import itertools
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
@@ -22,7 +21,6 @@ DURATIONS = ("duration", "run_time", "setup_time", "lag", "default_changeover", 
 MOMENTS = ("release", "due", "started", "day", "from", "to")
 UNIT_NAMES = {ticks: name for name, ticks in TICKS_PER_UNIT.items()}
 MINUTES_PER_HOUR = 60
-LINES_NAMED = 5  # in a warning
 NONE_YEAR, NEVER_YEAR = 1900, 3000  # ERPs write these years, or ones beyond them, for "none" and "never"
 # Under a header that does not speak of dates, numbers are Excel's days only if all lie this close, in 2009 to 2050.
 LIKELY_SERIALS, SERIAL_SPREAD = range(40_000, 55_000), 1500
@@ -61,20 +59,7 @@ class Values:
         self.has_dates = False
         self._has_unit_columns = tables[0].has("unit", *UNIT_COLUMNS.values())
         self._has_serials: dict[tuple[Table, str], bool] = {}
-        self._notes: dict[str, tuple[str | None, dict[int, None]]] = {}  # the sheet and its lines
         self._seen: dict[tuple[Table, str, Cell, Cell | None], Any] = {}
-
-    def note(self, kind: str, table: Table, row: Row) -> None:
-        """A warning that names the first few lines to which it applies."""
-        self._notes.setdefault(kind, (table.sheet.name, {}))[1][row.line] = None  # orders may share a routing's line
-
-    def warnings(self) -> list[str]:
-        return [
-            f"{kind}: {f'sheet {quote(sheet)}, ' if sheet else ''}line "
-            + ", ".join(map(str, itertools.islice(lines, LINES_NAMED)))
-            + (f" and {more:,} more." if (more := len(lines) - LINES_NAMED) > 0 else ".")
-            for kind, (sheet, lines) in self._notes.items()
-        ]
 
     def amount(self, table: Table, row: Row, meaning: str) -> Fraction | None:
         return self._read(table, row, meaning, lambda cell: self._number(table, row, cell))
@@ -95,7 +80,7 @@ class Values:
             and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", str(table.cell(row, "quantity")))
         ):
             otherwise = f"{wording.parameter('decimal')} says otherwise"
-            self.note(f"Quantities such as 1.250 were read as fractions; {otherwise}", table, row)
+            table.note(f"Quantities such as 1.250 were read as fractions; {otherwise}", row)
         return quantity
 
     def percentage(self, table: Table, row: Row, meaning: str) -> Fraction | None:
@@ -108,7 +93,7 @@ class Values:
             if (value := self._number(table, row, cell)) and all(
                 re.fullmatch(r"0([.,]\d*)?|1([.,]0*)?", each) for each in cells
             ):
-                self.note(f"Under {quote(table.known[meaning].header)}, 1 was read as 100%", table, row)
+                table.note(f"Under {quote(table.known[meaning].header)}, 1 was read as 100%", row)
                 return value
             return value / 100
 
@@ -140,12 +125,8 @@ class Values:
             if not NONE_YEAR < moment.year < NEVER_YEAR:
                 return None
             if dates.has_short_year(cell) and abs(moment.year - datetime.now().year) > NEARBY_YEARS:
-                self.note(
-                    "Years of two digits lie far from now; if the year comes first, set "
-                    + wording.parameter("date_order"),
-                    table,
-                    row,
-                )
+                remedy = f"if the year comes first, set {wording.parameter('date_order')}"
+                table.note(f"Years of two digits lie far from now; {remedy}", row)
             if hour and moment.time() == time():
                 moment += hour
                 if hour == timedelta(days=1):  # 24:00
@@ -170,9 +151,7 @@ class Values:
         value = self._duration(table, row, meaning, cell, "")
         may_be_date = self.unit and (_speaks_of_dates(table, meaning) or value > dates.FIRST_SERIAL)
         if not column.unit and (may_be_date or self._holds_serials(table, meaning)):
-            self.note(
-                f"Numbers under {quote(column.header)} were read as time from the start, not as dates", table, row
-            )
+            table.note(f"Numbers under {quote(column.header)} were read as time from the start, not as dates", row)
         return json_number(value)
 
     def _moment(self, table: Table, row: Row, meaning: str, cell: Cell) -> datetime | None:
@@ -185,7 +164,7 @@ class Values:
             if not (self.unit and self._holds_serials(table, meaning)):
                 return None
             reading = f"Numbers under {quote(table.known[meaning].header)} were read as Excel's dates"
-            self.note(f"{reading}; if they count time from the start, put their unit in the header", table, row)
+            table.note(f"{reading}; if they count time from the start, put their unit in the header", row)
         return dates.from_serial(serial)
 
     def _holds_serials(self, table: Table, meaning: str) -> bool:
@@ -203,7 +182,7 @@ class Values:
             return numbers.number(cell, self.mark)
         except Unreadable as error:
             if error.parameter and self.assumes_point and "." in text_of(cell):
-                self.note("The point in numbers such as 1.250 was read as a decimal point", table, row)
+                table.note("The point in numbers such as 1.250 was read as a decimal point", row)
                 return numbers.number(cell, ".")
             raise
 
@@ -215,7 +194,7 @@ class Values:
                 reading = (
                     "minutes and seconds" if column.unit_is_implied and numbers.is_clock(cell) else "hours and minutes"
                 )
-                self.note(f"Times such as 1:30 under {quote(column.header)} were read as {reading}", table, row)
+                table.note(f"Times such as 1:30 under {quote(column.header)} were read as {reading}", row)
             if self.unit is None:
                 raise Unreadable(f"has a unit, but the durations have none; {_needs_unit()}", "time_unit")
             return span / self.unit

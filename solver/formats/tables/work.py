@@ -42,9 +42,6 @@ class WorkReader:
         self.listed_times = [each for each, texts in times.items() if re.search(r"[^\w.: ]", " ".join(texts))]
         self.is_plain = not (self.listed_times or self.has_needs or table.timed_machines)
 
-    def note(self, kind: str, row: Row) -> None:
-        self.values.note(kind, self.table, row)
-
     def state(self, row: Row) -> str | None:
         return progress.state(self.table, row) if self.has_states else "open"
 
@@ -56,7 +53,7 @@ class WorkReader:
         if "alternatives" in table.known:
             found += names(table.text(row, "alternatives"), True)
         if not found and (spare := table.spare_machine):
-            self.note(f"Rows without a machine got the one under {quote(spare.header)}, as a machine of its own", row)
+            table.note(f"Rows without a machine got the one under {quote(spare.header)}, as a machine of its own", row)
             return names(text_of(row.cells[spare.index]), False)
         return tuple(dict.fromkeys(found)) if found[1:] else found
 
@@ -70,7 +67,7 @@ class WorkReader:
         other = "machine" if column.meaning == "alternatives" else "alternatives"
         names = self.machines.names(table.text(row, other), other == "alternatives")
         if own != "":
-            self.note(f"Times beside the machines count before {quote(table.known['duration'].header)}", row)
+            table.note(f"Times beside the machines count before {quote(table.known['duration'].header)}", row)
         return {**dict.fromkeys(names, own), **timed}
 
     def operation(self, group: list[Row], job_quantity: Fraction) -> JsonObject:
@@ -112,9 +109,9 @@ class WorkReader:
             if not machines or any(map(SHEET_ERROR.fullmatch, machines)):
                 raise table.refusal(row, "machine" if table.has("machine") else "alternatives", "names no machine")
             if len(machines) > 1 and len({name.isdecimal() for name in machines}) > 1:
-                self.note("Bare numbers among the alternatives were read as machines", row)
+                table.note("Bare numbers among the alternatives were read as machines", row)
             if row is not group[0]:
-                self.note("Rows that repeat an operation's number were read as its alternative machines", row)
+                table.note("Rows that repeat an operation's number were read as its alternative machines", row)
             if len(machines) == len(group) == 1 and self.is_plain:  # the quick, common case
                 return [{"machine": machines[0], **self.known_times(row, job_quantity, share)}]
             fields, last = JsonObject(), None
@@ -155,14 +152,14 @@ class WorkReader:
                 continue
             if count > 1 and re.fullmatch(r"\d+,\d+", text):
                 if "," in table.text(row, "machine") + table.text(row, "alternatives") and table.sheet.delimiter == ",":
-                    self.note("A time such as 5,7 was read as one number; separate the machines' times with |", row)
+                    table.note("A time such as 5,7 was read as one number; separate the machines' times with |", row)
                 continue
             parts = lists.split(text, "," if count > 1 else "")
             if len(parts) == count and parts != (text,) and all(map(cell_profile.is_duration, parts)):
                 rows = [table.with_cell(own, meaning, part) for own, part in zip(rows, parts, strict=True)]
         if count > 1 and rows[0] is not row and not table.has("operation", "sequence", "alternatives"):
             kind = "Machines with a time each were read as a choice of one"
-            self.note(f"{kind}; if the order visits them all, give each a row of its own", row)
+            table.note(f"{kind}; if the order visits them all, give each a row of its own", row)
         return rows
 
     def share_made(self, row: Row, job_quantity: Fraction) -> Fraction:
@@ -177,7 +174,7 @@ class WorkReader:
         if not table.has("quantity", "remaining_quantity"):
             if made:
                 header = quote(table.known["completed_quantity"].header)
-                self.note(f"Without the order's quantity, {header} does not shorten the work", row)
+                table.note(f"Without the order's quantity, {header} does not shorten the work", row)
             return share or _NONE
         total = values.pieces(table, row) or job_quantity
         if left is not None:
@@ -218,10 +215,10 @@ class WorkReader:
             if value and value.numerator < 0:
                 raise table.refusal(row, meaning, "must not be negative")
         if duration is None and run is None:
-            self.note("Operations without a duration or run time take their setup time alone", row)
+            table.note("Operations without a duration or run time take their setup time alone", row)
         if not run:
             if duration and setup:
-                self.note("The setup time was added to the duration", row)
+                table.note("The setup time was added to the duration", row)
             if setup and (share or self.keeps_setup) and job_quantity:  # pieces that are made do not shorten the setup
                 return {"run_time": json_number((duration or _NONE) / job_quantity), "setup_time": json_number(setup)}
             return {"duration": json_number((duration or _NONE) + setup if setup else duration or _NONE)}
@@ -230,7 +227,7 @@ class WorkReader:
             run /= base
         quantity = values.pieces(table, row) if self.has_counts else values.amount(table, row, "quantity")
         if quantity is None and job_quantity == 1 and "quantity" in table.known:
-            self.note("A run time without a quantity was taken for one piece", row)
+            table.note("A run time without a quantity was taken for one piece", row)
         if quantity is not None and quantity != job_quantity:
             left, cycle = quantity * max(1 - share, _NONE), values.amount(table, row, "cycle_quantity")
             run *= math.ceil(left / cycle) if cycle else left
