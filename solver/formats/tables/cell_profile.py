@@ -31,11 +31,15 @@ def size(cell: Cell) -> float:
     return float(text) if re.fullmatch(r"[0-9]{1,15}(\.[0-9]+)?", text) else 0
 
 
-def is_duration(cell: Cell) -> bool:
+def has_own_unit(cell: Cell) -> bool:
     try:
-        return is_number(cell) or numbers.milliseconds(cell, ".") is not None
+        return numbers.milliseconds(cell, ".") is not None
     except Unreadable:
         return False
+
+
+def is_duration(cell: Cell) -> bool:
+    return is_number(cell) or has_own_unit(cell)
 
 
 def _is_list_of_numbers(cell: Cell) -> bool:
@@ -107,6 +111,10 @@ def fits(table: Table, column: Column, meaning: str) -> bool:
 def is_blank(table: Table, column: Column) -> bool:
     """Whether it holds nothing but empty cells and zeros."""
     return all(re.fullmatch(r"[0.,:]+", text_of(cell)) for cell in table.sample(column))
+
+
+def is_filled(table: Table, meaning: str) -> bool:
+    return meaning in table.known and not is_blank(table, table.known[meaning])
 
 
 def first_orders(table: Table) -> list[list[Row]]:

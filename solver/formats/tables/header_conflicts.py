@@ -46,8 +46,7 @@ def _ids_of_rows(table: Table, orders: Orders) -> Iterator[str]:
     """A bare "ID" that never repeats, beside several steps, numbers the rows."""
     steps = table.known.get("sequence") or table.known.get("operation")
     if has_weak_job(table) and steps and table.sample(steps)[1:] and all(len(rows) == 1 for rows in orders):
-        products = (column for column in table.unread() if "product" in OPERATIONS.readings(column.header))
-        better = next(map(table.name_of, products), "HEADER")
+        better = next(map(table.name_of, table.unread_products()), "HEADER")
         yield (
             f"Each row became an order of its own, named by {quote(table.known['job'].header)}. "
             f"If another column says which steps belong together, {wording.name_columns({'job': better})}."
@@ -141,8 +140,7 @@ def _times_by_quantity(table: Table, orders: Orders, time: Column) -> list[dict[
     """For each kind of work."""
     if not (quantity := table.known.get("quantity")):
         return []
-    named = table.columns_for("operation", "machine", "alternatives")
-    named += [column for column in table.unread() if "product" in OPERATIONS.readings(column.header)]
+    named = table.columns_for("operation", "machine", "alternatives") + table.unread_products()
     seen: dict[tuple[Cell, ...], dict[Cell, Cell]] = {}
     for row in (row for rows in orders for row in rows if row.cells[quantity.index] != ""):
         work = tuple(row.cells[column.index] for column in named)

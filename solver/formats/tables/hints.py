@@ -100,7 +100,7 @@ _HAS_COLUMN = {
 }
 
 
-def hints(pattern: str, header: tuple[str, ...]) -> bool:
+def has_word(pattern: str, header: tuple[str, ...]) -> bool:
     return any(re.search(pattern, word) for word in header)
 
 
@@ -115,17 +115,17 @@ def versions(table: Table) -> list[Column]:
 
 def matters_anyway(header: tuple[str, ...]) -> bool:
     """As "Customer due" does, and "Setup cost" does not."""
-    is_wanted_date = "date" in header and hints("^req|^want|^need", header)
-    is_about_work = is_wanted_date or hints(f"{_DUE}|^setup|^blocked", header)
-    return is_about_work and not hints("^cost|^price|^note|^desc|^payment|^supplier|^vendor", header)
+    is_wanted_date = "date" in header and has_word("^req|^want|^need", header)
+    is_about_work = is_wanted_date or has_word(f"{_DUE}|^setup|^blocked", header)
+    return is_about_work and not has_word("^cost|^price|^note|^desc|^payment|^supplier|^vendor", header)
 
 
 def counts_pieces_made(table: Table, column: Column) -> bool:
     """Whether it is a second quantity that falls short of the first."""
     quantity, header = table.known.get("quantity"), words_of(column.header)
-    if not (quantity and is_free(table, "completed_quantity") and hints(_QUANTITY, header)):
+    if not (quantity and is_free(table, "completed_quantity") and has_word(_QUANTITY, header)):
         return False
-    if not OF_OTHER_THINGS.isdisjoint(header) or hints("^per$|^size$|^min|^max|^pack|^box|^pallet", header):
+    if not OF_OTHER_THINGS.isdisjoint(header) or has_word("^per$|^size$|^min|^max|^pack|^box|^pallet", header):
         return False
     pairs = {
         (text_of(row.cells[column.index]), text_of(row.cells[quantity.index]))
@@ -149,13 +149,13 @@ def hinted_meaning(table: Table, column: Column, *, is_of_work: bool) -> str | N
         return "successors" if is_free(table, "predecessors") and "successors" not in table.chosen else None
     if (own := set(header) - _BESIDE_START) and own <= _START and mostly(is_duration, cells):
         return "release" if is_free(table, "release") else None
-    is_timed = (unit_of(column.header) and len(header) > 1) or hints("^time$|zeit$|^temp[os]|^tiempo|时间", header)
-    if is_timed and hints(f"{_LEFT}|^labor$", header) and not hints("^set|^rate$", header):
+    is_timed = (unit_of(column.header) and len(header) > 1) or has_word("^time$|zeit$|^temp[os]|^tiempo|时间", header)
+    if is_timed and has_word(f"{_LEFT}|^labor$", header) and not has_word("^set|^rate$", header):
         return "duration" if mostly(is_duration, cells) else None
-    if is_timed and hints(_WAIT, header) and "after" in header and mostly(is_duration, cells):
+    if is_timed and has_word(_WAIT, header) and "after" in header and mostly(is_duration, cells):
         return "lag"
     for meaning, pattern, kind in _HINTS:
-        if hints(pattern, header) and mostly(kind, cells):
+        if has_word(pattern, header) and mostly(kind, cells):
             if meaning == "quantity" and counts_pieces_made(table, column):
                 return "completed_quantity"
             is_idle = (meaning == "weight" and len(cells) == 1) or (meaning == "quantity" and not table.has("run_time"))
@@ -164,11 +164,11 @@ def hinted_meaning(table: Table, column: Column, *, is_of_work: bool) -> str | N
     if mostly(is_date, cells):
         is_order_date = header in (("order", "date"), ("date",))
         return "due" if is_free(table, "due") and not is_order_date else None
-    if "due" in table.known and hints("^due|^time$|uhrzeit", header) and mostly(cell_profile.is_time_of_day, cells):
+    if "due" in table.known and has_word("^due|^time$|uhrzeit", header) and mostly(cell_profile.is_time_of_day, cells):
         return "due_time" if is_free(table, "due_time") else None
-    if is_timed and not hints("^per$|^rate$|^speed$|^feed$", header) and mostly(is_duration, cells):
+    if is_timed and not has_word("^per$|^rate$|^speed$|^feed$", header) and mostly(is_duration, cells):
         return next((each for each in ("duration", "setup_time", "lag") if _lacks_time(table, each)), None)
-    if hints("^alternative|^secondary$|^backup$", header) and "machine" in OPERATIONS.readings(" ".join(header[1:])):
+    if has_word("^alternative|^secondary$|^backup$", header) and "machine" in OPERATIONS.readings(" ".join(header[1:])):
         return "alternatives"
     return "predecessors" if _names_other_orders(table, column) else None
 

@@ -202,9 +202,8 @@ def _add_columns(routing: Table, join: Join) -> None:
         routing.assign(join.routing_key, "product")
     for source in orders.columns:
         origin = Origin(orders.sheet.name, source.index + 1, width + len(orders.columns))
-        routing.columns.append(
-            column := Column(width + source.index, source.header, may_be=source.may_be, origin=origin)
-        )
+        column = Column(width + source.index, source.header, may_be=source.may_be, origin=origin)
+        routing.columns.append(column)
         meaning = source.meaning or ""
         meaning = meaning if meaning in orders.chosen else _RENAMED.get(meaning, meaning)
         if source is join.key:

@@ -27,9 +27,8 @@ def _key(name: str) -> str:
 
 def _may_name_steps(table: Table, column: Column) -> bool:
     """Numbers such as costs may match by chance."""
-    return not (
-        IDENTIFIERS.isdisjoint(words_of(column.header)) and all(map(cell_profile.is_number, table.sample(column)))
-    )
+    is_identifier = not IDENTIFIERS.isdisjoint(words_of(column.header))
+    return is_identifier or not all(map(cell_profile.is_number, table.sample(column)))
 
 
 class Links:

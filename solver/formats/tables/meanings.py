@@ -1,7 +1,7 @@
 """Giving a table's columns their meanings: first by the user's choice, then by their headers and their cells."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from solver.formats import wording
 from solver.formats.tables import cell_profile, lists
@@ -33,7 +33,7 @@ Readings = list[dict[str, Reading]]  # for each column
 
 def read_table(sheet: Sheet, vocabulary: Vocabulary) -> Table:
     table = Table(sheet, vocabulary)
-    _assign_recognised(table, lambda table, readings: None)
+    _assign_recognised(table)
     return table
 
 
@@ -41,8 +41,8 @@ def read_operations(sheet: Sheet, chosen: Mapping[str, object] | None = None) ->
     """For a sheet of operations or of orders."""
     table = Table(sheet, OPERATIONS, chosen)
     _assign_chosen(table)
-    _assign_recognised(table, _in_context)
-    _settle_rivalries(table)
+    _assign_recognised(table)
+    _resolve_conflicts(table)
     _find_timed_machines(table)
     return table
 
@@ -86,9 +86,10 @@ def _assign_chosen(table: Table) -> None:
             table.errors.append({"pointer": f"/columns{pointer_step(meaning)}", "detail": detail})
 
 
-def _assign_recognised(table: Table, adjust: Callable[[Table, Readings], None]) -> None:
+def _assign_recognised(table: Table) -> None:
     readings = [table.vocabulary.readings(column.header) for column in table.columns]
-    adjust(table, readings)
+    if table.vocabulary is OPERATIONS:
+        _in_context(table, readings)
     for meaning in table.vocabulary.meanings:
         if meaning in table.chosen or meaning in table.known or meaning == "product":  # that takes a join
             continue
@@ -125,11 +126,8 @@ def _prefer_the_machine(table: Table, rivals: list[Column], ranks: dict[int, flo
     """Beside a work centre, a column that divides it further has its machines."""
     best = rivals[0]
     for other in rivals[1:] if _is_group(best) else ():
-        if (
-            not _is_group(other)
-            and len(table.sample(other)) >= len(table.sample(best))
-            and cell_profile.is_finer(table, other, best)
-        ):
+        may_be_machine = not _is_group(other) and len(table.sample(other)) >= len(table.sample(best))
+        if may_be_machine and cell_profile.is_finer(table, other, best):
             ranks[other.index] = _FIRST
             return [other, *(each for each in rivals if each is not other)]
     return rivals
@@ -248,15 +246,15 @@ def _is_one_word(column: Column) -> bool:
     return len(set(words_of(column.header)) - IDENTIFIERS) == 1
 
 
-def _settle_rivalries(table: Table) -> None:
+def _resolve_conflicts(table: Table) -> None:
     """Between meanings that say the same, and where the cells show that a header misleads."""
     known = table.known
     has_rate = "run_time" in known and known["run_time"].is_rate and "run_time" not in table.chosen
-    if has_rate and "duration" in known and not cell_profile.is_blank(table, known["duration"]):
+    if has_rate and cell_profile.is_filled(table, "duration"):
         table.unassign("run_time", is_in_doubt=True)
     if "duration" in known and "run_time" in known and known["duration"].is_guess != known["run_time"].is_guess:
         guessed, trusted = sorted(("duration", "run_time"), key=lambda meaning: not known[meaning].is_guess)
-        if not cell_profile.is_blank(table, known[trusted]):
+        if cell_profile.is_filled(table, trusted):
             table.unassign(guessed, is_in_doubt=guessed == "run_time")
     is_free = "remaining_quantity" not in known and "quantity" not in table.chosen
     if is_free and "quantity" in known and "completed_quantity" in known and _counts_what_is_left(known["quantity"]):
@@ -292,7 +290,7 @@ def _find_timed_machines(table: Table) -> None:
         if not (found := next((each for each in columns if _names_machines_and_times(table, each)), None)):
             return
         table.assign(found, "machine", is_guess=True)
-    has_times = "duration" in known and not cell_profile.is_blank(table, known["duration"])
+    has_times = cell_profile.is_filled(table, "duration")
     for column in table.columns_for("alternatives", "machine"):
         timed = [text for text in map(text_of, table.sample(column)) if lists.times_by_machine(text)]
         # "Hall:2" alone and "Mill (1)|Saw (2)" may as well be names, and are if the table has times of its own.

@@ -3,7 +3,8 @@
 import functools
 import re
 
-from solver.formats.tables import cell_profile, lists
+from solver.formats.tables import lists
+from solver.formats.tables.cell_profile import is_filled
 from solver.formats.tables.sheet_roles import SheetRoles
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.table import Table
@@ -42,10 +43,9 @@ class Supplies:
         self.added: dict[str, JsonObject] = {}
         self.machines_have_needs = any(each.get("needs") for each in objects_in(shop, "machines"))
         self.has_given_stock = bool(objects_in(shop, "materials"))
-        machines = sheets.get("machines")
-        self.has_ovens = any("batch_capacity" in each for each in objects_in(shop, "machines")) or bool(
-            machines and machines.has("batch_capacity") and machines.sample(machines.known["batch_capacity"])
-        )
+        self.has_ovens = any("batch_capacity" in each for each in objects_in(shop, "machines"))
+        if machines := sheets.get("machines"):
+            self.has_ovens |= any(map(machines.sample, machines.columns_for("batch_capacity")))
 
     def settle_columns(self) -> None:
         """Takes their meaning from the columns, and from the sheets, that have nothing to go with them."""
@@ -59,7 +59,7 @@ class Supplies:
         if "batch_size" not in table.chosen and not self.has_ovens:
             table.unassign("batch_size")
         if not (self._is_about(table, "material", self.materials) and table.has(*USES)):
-            if any(self._is_filled(table, meaning) for meaning in USES):
+            if any(is_filled(table, meaning) for meaning in USES):
                 table.remarks.append(
                     "Work seems to consume material, but the shop lists none of it, so that was ignored."
                 )
@@ -69,22 +69,19 @@ class Supplies:
 
     def _settle_needs(self, table: Table) -> bool:
         for meaning in WHO:
-            if not self._is_filled(table, meaning) or self._is_about(table, meaning, self.resources | self.skills):
+            if not is_filled(table, meaning) or self._is_about(table, meaning, self.resources | self.skills):
                 continue
             if meaning == "skill" and table is self.roles.table:
                 header = quote(table.known[meaning].header)
                 table.remarks.append(f"Nobody in the shop has the skills under {header}, so they were ignored.")
             table.unassign(meaning, is_in_doubt=meaning != "skill")
-        has_names = any(self._is_filled(table, meaning) for meaning in WHO)
+        has_names = any(is_filled(table, meaning) for meaning in WHO)
         if not table.has("person", "skill") and len(set(self.people)) != 1:
-            if self._is_filled(table, "need_amount") and self.people:
+            if is_filled(table, "need_amount") and self.people:
                 header = quote(table.known["need_amount"].header)
                 self.roles.table.remarks.append(f"{header} was ignored, since no column says which people are meant.")
             table.unassign("need_amount")
-        return has_names or (self._is_filled(table, "need_amount") and bool(self.people))
-
-    def _is_filled(self, table: Table, meaning: str) -> bool:
-        return meaning in table.known and not cell_profile.is_blank(table, table.known[meaning])
+        return has_names or (is_filled(table, "need_amount") and bool(self.people))
 
     def _is_about(self, table: Table, meaning: str, listed: set[str]) -> bool:
         if meaning not in table.known:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from solver.formats.tables import progress
+from solver.formats.tables.cell_profile import is_flag
 from solver.formats.tables.links import Links
 from solver.formats.tables.routing import Routing, Step
 from solver.formats.tables.sheets import Row
@@ -156,7 +157,7 @@ class OrderReader:
             found: list[tuple[str | float | Fraction, Row]] = []
             value: str | float | Fraction | None
             # Most rows repeat their order's value, so each distinct cell is read once.
-            columns = [table.known[each].index for each in _PARTS.get(meaning, (meaning,)) if each in table.known]
+            columns = [column.index for column in table.columns_for(*_PARTS.get(meaning, (meaning,)))]
             cells = operator.itemgetter(*columns) if columns else None
             distinct = {cells(row.cells): row for row in rows[::-1]} if cells else {}
             for row in sorted(distinct.values(), key=lambda row: row.line):
@@ -179,11 +180,8 @@ class OrderReader:
         return fields
 
     def started(self, row: Row) -> str | float | None:
-        return (
-            self.values.time(self.table, row, "started")
-            if self.work.has_states and progress.has_start(self.table, row)
-            else None
-        )
+        """None also where the cell says just yes or no."""
+        return None if is_flag(self.table.text(row, "started")) else self.values.time(self.table, row, "started")
 
     def is_cancelled(self, row: Row) -> bool:
         if (state := self.state(row)) == "cancelled":

@@ -68,9 +68,3 @@ def state(table: Table, row: Row) -> str | None:
     done = table.text(row, "done")
     named = named_state(table.text(row, "status") or ("" if done.casefold() in NO or dates.is_no_date(done) else done))
     return "running" if named == "open" and table.text(row, "started").casefold() in YES else named
-
-
-def has_start(table: Table, row: Row) -> bool:
-    """Whether the cell under `started` could hold a time, and not just yes or no."""
-    text = table.text(row, "started").casefold()
-    return text not in YES and text not in NO

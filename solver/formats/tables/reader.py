@@ -103,7 +103,7 @@ class TableReader:
         supplies.settle_columns()
         if errors := [error for each in (table, *self.shop_tables.values()) for error in each.errors]:
             raise InvalidInput(errors)
-        unmapped_columns.weigh_cells(table)
+        unmapped_columns.infer_from_cells(table)
         unmapped_columns.refuse_if_incomplete(table)
         unit = document.get("time_unit")
         self.values = values = Values(
@@ -197,7 +197,7 @@ class TableReader:
 
     def _given_shop(self) -> JsonObject:
         """Parameters override `shop`, which overrides the sheet of settings."""
-        shop = {key: value for key, value in self.options.get("shop", {}).items() if value is not None}
+        shop = present(self.options.get("shop", {}))
         if "jobs" in shop:
             raise invalid("/shop/jobs", "the jobs come from the table, so shop must not have any")
         sheet = self.shop_tables.get("settings")

@@ -35,9 +35,8 @@ class Routing:
         self.table, self.orders = table, orders
         self.compared = [column.index for column in table.unread()]
         headers = {plain(column.header) for column in table.columns}
-        self.is_erpnext = not headers.isdisjoint(("sequence id operations", "operations sequence id")) or headers >= {
-            *("sequence id", "workstation")
-        }
+        has_line_ids = not headers.isdisjoint(("sequence id operations", "operations sequence id"))
+        self.is_erpnext = has_line_ids or headers >= {"sequence id", "workstation"}
         kinds = (column for column in table.unread() if _NAMES_WORK.fullmatch(plain(column.header)))
         self.names = table.known.get("operation") or next(kinds, None)
         # Odoo gives every step the same number by default, and in SAP a sequence is a whole branch of the routing.

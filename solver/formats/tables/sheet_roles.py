@@ -3,18 +3,10 @@
 from collections.abc import Mapping
 
 from solver.formats import wording
-from solver.formats.tables import lists
+from solver.formats.tables import lists, meanings
 from solver.formats.tables.headers import OPERATIONS
 from solver.formats.tables.joins import find_join, join_sheets
-from solver.formats.tables.meanings import (
-    REQUIRED,
-    check_choice,
-    find_columns,
-    has_weak_job,
-    is_whole,
-    read_operations,
-    read_table,
-)
+from solver.formats.tables.meanings import REQUIRED, find_columns, has_weak_job, is_whole, read_operations
 from solver.formats.tables.options import TableOptions
 from solver.formats.tables.sheets import Sheet
 from solver.formats.tables.shop_vocabulary import NEEDED, SETTINGS, SHOP_SHEETS, SHOP_VOCABULARIES
@@ -30,7 +22,7 @@ _HEADER_OF = {"person": "Name", "day": "Date"}
 class SheetRoles:
     def __init__(self, sheets: list[Sheet], options: TableOptions, limits: InputLimits) -> None:
         self.chosen: Mapping[str, object] = options.get("columns") or {}
-        check_choice(self.chosen)
+        meanings.check_choice(self.chosen)
         self.warnings: list[str] = []
         self.shop_tables: dict[str, Table] = {}
         self.skipped_kinds: set[str] = set()
@@ -73,8 +65,7 @@ class SheetRoles:
         own = next((table for table in self._headers if table.sheet is sheet), None)
 
         def is_elsewhere(wanted: object) -> bool:
-            is_numbered = isinstance(wanted, int)
-            return is_numbered or any(find_columns(table, wanted) for table in self._headers)
+            return isinstance(wanted, int) or any(find_columns(table, wanted) for table in self._headers)
 
         return {
             meaning: wanted
@@ -109,8 +100,8 @@ class SheetRoles:
         if kind is None or kind in self.shop_tables:
             self.skip(sheet)
             return
-        table = read_table(sheet, SHOP_VOCABULARIES[kind])
-        if reason := self._foreignness(kind, table):
+        table = meanings.read_table(sheet, SHOP_VOCABULARIES[kind])
+        if reason := self._reason_to_skip(kind, table):
             self.skip(sheet, reason)
             self.skipped_kinds.add(kind)
         else:
@@ -131,7 +122,7 @@ class SheetRoles:
             else:
                 self.warnings.append(f"The column {quote(column.header)} of the sheet {quote(sheet)} {fault}.")
 
-    def _foreignness(self, kind: str, table: Table) -> str | None:
+    def _reason_to_skip(self, kind: str, table: Table) -> str | None:
         """Why the sheet only shares its name with ours, if it does."""
         if kind == "machines" and not self._finds_machines(table):
             return "it lists none of the operations' machines"
@@ -168,18 +159,15 @@ class SheetRoles:
 
 def _kind(sheet: Sheet) -> str | None:
     name = plain(sheet.name or "")
-    if (
-        name == "resources"
-        and sheet.rows
-        and not {"skills", "kind"}.isdisjoint(map(plain, map(text_of, sheet.rows[0].cells)))
-    ):
+    first_row = {plain(text_of(cell)) for row in sheet.rows[:1] for cell in row.cells} if name == "resources" else ()
+    if "skills" in first_row or "kind" in first_row:
         return "people"
     return SHOP_SHEETS.get(name)
 
 
 def _rests_on_guesses(table: Table) -> bool:
-    return any(all(table.known[each].is_guess for each in group if each in table.known) for group in REQUIRED)
+    return any(all(column.is_guess for column in table.columns_for(*group)) for group in REQUIRED)
 
 
 def _likeness_to_routings(table: Table) -> tuple[int, int]:
-    return sum(table.has(*meanings) for meanings in REQUIRED[1:]), len(table.known)
+    return sum(table.has(*group) for group in REQUIRED[1:]), len(table.known)

@@ -90,6 +90,7 @@ class Table:
         return not self.known.keys().isdisjoint(meanings)
 
     def columns_for(self, *meanings: str) -> list[Column]:
+        """Those that it has, in the order of the meanings."""
         return [self.known[meaning] for meaning in meanings if meaning in self.known]
 
     def texts(self, column: Column) -> set[str]:
@@ -113,6 +114,9 @@ class Table:
     def unread(self) -> Iterator[Column]:
         return (column for column in self.columns if not column.meaning and column is not self.spare_machine)
 
+    def unread_products(self) -> list[Column]:
+        return [column for column in self.unread() if "product" in self.vocabulary.readings(column.header)]
+
     def passed_through(self) -> dict[int, str]:
         """The key in an operation's metadata of each column that goes there, by its index."""
         kept = (None, "product", "sequence") if "operation" in self.known else (None, "product")
@@ -120,12 +124,8 @@ class Table:
             each for each in self.columns if each.meaning in kept and each is self.known.get(each.meaning or "", each)
         ]
         repeats = collections.Counter(column.header for column in columns)
-        return {
-            each.index: each.header
-            if repeats[each.header] == 1 and each.header
-            else f"{each.header} column {each.index + 1}".strip()
-            for each in columns
-        }
+        keys = {each.index: f"{each.header} column {each.index + 1}".strip() for each in columns}
+        return keys | {each.index: each.header for each in columns if each.header and repeats[each.header] == 1}
 
     def forget_samples(self) -> None:
         self._samples.clear()
@@ -138,9 +138,9 @@ class Table:
         column.is_rate = meaning == "run_time" and rate_unit(column.header) is not None
         column.pieces = pieces_timed(column.header) if meaning == "run_time" else None
         is_implied = plain(OF_LINE.sub("", column.header[:200])) in IN_MINUTES
-        if meaning in TIMED and not column.unit and (is_implied or column.header.lower().endswith("time (operations)")):
-            column.unit, column.unit_is_implied = UNITS["minutes"], True
-        if meaning in LENGTHS and _MINUTES_AND_SECONDS.search(column.header[:200]):
+        is_implied = is_implied or column.header.lower().endswith("time (operations)")
+        has_seconds = meaning in LENGTHS and _MINUTES_AND_SECONDS.search(column.header[:200])
+        if has_seconds or (meaning in TIMED and not column.unit and is_implied):
             column.unit, column.unit_is_implied = UNITS["minutes"], True
         column.has_decimal_minutes = meaning in LENGTHS and bool(_HOURS_POINT_MINUTES.search(column.header[:200]))
         if column.has_decimal_minutes:

@@ -3,19 +3,10 @@
 import re
 
 from solver.formats import wording
-from solver.formats.tables import cell_profile, header_conflicts, progress, unmodelled, weight_column
+from solver.formats.tables import cell_profile, header_conflicts, hints, progress, unmodelled, weight_column
 from solver.formats.tables.cell_profile import is_date, is_duration, is_number, is_state, mostly
 from solver.formats.tables.headers import OPERATIONS, words_of
-from solver.formats.tables.hints import (
-    OF_OTHER_THINGS,
-    STATUS,
-    STEP,
-    counts_pieces_made,
-    hinted_meaning,
-    hints,
-    is_free,
-    matters_anyway,
-)
+from solver.formats.tables.hints import has_word, is_free
 from solver.formats.tables.meanings import REQUIRED
 from solver.formats.tables.sheets import Row
 from solver.formats.tables.synonyms import HARMLESS, IDENTIFIERS
@@ -31,7 +22,7 @@ _OF_A_PIECE = "^unit|^piece|^pcs?$|^stue?ck|^c[yi]cl|单件"
 _OTHER_SCRIPT = re.compile(r"[\u0370-\u0e7f\u3040-\u30ff\uac00-\ud7af]{2}")
 
 
-def weigh_cells(table: Table) -> None:
+def infer_from_cells(table: Table) -> None:
     orders = cell_profile.first_orders(table) if "job" in table.known else []
     progress.spell_out_marks(table)
     _trust_status_over_dates(table)
@@ -45,9 +36,9 @@ def weigh_cells(table: Table) -> None:
         elif unmodelled.warn_of(table, column):
             continue
         elif (not column.may_be or mostly(is_state, table.sample(column))) and (
-            HARMLESS.isdisjoint(header) or matters_anyway(header)
+            HARMLESS.isdisjoint(header) or hints.matters_anyway(header)
         ):
-            _weigh(table, column, orders)
+            _infer_meaning(table, column, orders)
         if column.may_be in table.chosen:
             column.may_be = None
     _name_foreign_headers(table)
@@ -97,36 +88,38 @@ def _apply_base_quantity(table: Table) -> None:
         )
 
 
-def _weigh(table: Table, column: Column, orders: list[list[Row]]) -> None:
+def _infer_meaning(table: Table, column: Column, orders: list[list[Row]]) -> None:
     header, cells = words_of(column.header), table.sample(column)
-    is_of_work = OF_OTHER_THINGS.isdisjoint(header)
+    is_of_work = hints.OF_OTHER_THINGS.isdisjoint(header)
     if is_of_work and mostly(is_state, cells) and not OPERATIONS.readings(column.header).keys() & table.chosen.keys():
         states = {progress.named_state(text_of(cell)) for cell in cells}
-        if is_free(table, "status") and (len(states) > 1 or hints(STATUS, header)):
+        if is_free(table, "status") and (len(states) > 1 or has_word(hints.STATUS, header)):
             _read_by_cells(table, column, "status")
         elif states - {"open"} and not table.has("status", "done"):
             column.may_be = "status"
-    elif (
-        header
-        and header[-1].isdecimal()
-        and {"machine", "alternatives"} & OPERATIONS.readings(" ".join(header[:-1])).keys()
-    ):
+    elif _is_numbered_machine(header):
         column.may_be = "alternatives"
     elif "actual" in header:
-        column.may_be = "completed_quantity" if counts_pieces_made(table, column) else None
+        column.may_be = "completed_quantity" if hints.counts_pieces_made(table, column) else None
     else:
-        column.may_be = hinted_meaning(table, column, is_of_work=is_of_work)
+        column.may_be = hints.hinted_meaning(table, column, is_of_work=is_of_work)
         runs = cell_profile.step_numbers(orders, column) if is_free(table, "sequence") else []
         if runs and column.may_be in (None, "sequence"):
-            _weigh_step_numbers(table, column, runs)
+            _infer_step_numbers(table, column, runs)
         elif not column.may_be and _may_number_steps(table, column, orders):
             column.may_be = "sequence"
+
+
+def _is_numbered_machine(header: tuple[str, ...]) -> bool:
+    """Such as "Machine 2"."""
+    meanings = OPERATIONS.readings(" ".join(header[:-1])) if header and header[-1].isdecimal() else {}
+    return "machine" in meanings or "alternatives" in meanings
 
 
 def _may_number_steps(table: Table, column: Column, orders: list[list[Row]]) -> bool:
     """Numbers with gaps, such as 40, 25 and 30, count only under a header like "No." or "Line"."""
     header = words_of(column.header)
-    if not (header and is_free(table, "sequence") and (IDENTIFIERS.issuperset(header) or hints(STEP, header))):
+    if not (header and is_free(table, "sequence") and (IDENTIFIERS.issuperset(header) or has_word(hints.STEP, header))):
         return False
     if _has_numbered_operations(table) or not all(text_of(cell).isdecimal() for cell in table.sample(column)):
         return False
@@ -138,12 +131,12 @@ def _has_numbered_operations(table: Table) -> bool:
     return "operation" in table.known and all(map(is_number, table.sample(table.known["operation"])))
 
 
-def _weigh_step_numbers(table: Table, column: Column, runs: list[list[int]]) -> None:
+def _infer_step_numbers(table: Table, column: Column, runs: list[list[int]]) -> None:
     if all(run == sorted(run) for run in runs):  # reading it would change nothing
         column.may_be = None
         return
     in_tens = len(runs) > 1 and all(number % TENS == 0 for run in runs for number in run)
-    if not _has_numbered_operations(table) and (in_tens or hints(STEP, words_of(column.header))):
+    if not _has_numbered_operations(table) and (in_tens or has_word(hints.STEP, words_of(column.header))):
         _read_by_cells(table, column, "sequence")
     else:
         column.may_be = "sequence"
@@ -158,14 +151,14 @@ def _read_by_cells(table: Table, column: Column, meaning: str) -> None:
 
 
 def warnings_about(table: Table) -> list[str]:
-    unmapped = [(column, column.may_be) for column in table.unread() if column.may_be]
+    suspected = [(column, column.may_be) for column in table.unread() if column.may_be]
     warnings = [
         f"Nothing was read from {table.label(column)}, which may hold the {wording.spoken(meaning)}"
         f"{' (where more means more urgent)' if meaning == 'weight' else ''}. "
         f"If it does, {wording.name_columns({meaning: table.name_of(column)})}."
-        for column, meaning in unmapped[:MAX_COLUMN_WARNINGS]
+        for column, meaning in suspected[:MAX_COLUMN_WARNINGS]
     ]
-    if rest := [quote(column.header) for column, _ in unmapped[MAX_COLUMN_WARNINGS:]]:
+    if rest := [quote(column.header) for column, _ in suspected[MAX_COLUMN_WARNINGS:]]:
         warnings.append(f"More columns that may matter were not read: {', '.join(rest[:HEADERS_LISTED])}.")
     return table.remarks + warnings
 
@@ -183,17 +176,18 @@ def refuse_if_incomplete(table: Table) -> None:
     else:
         detail += "If they are there, " if others else "If it is there, "
     guesses = {column.may_be: table.name_of(column) for column in reversed(table.columns) if not column.meaning}
-    products = [column for column in table.unread() if "product" in OPERATIONS.readings(column.header)]
-    if products:
+    if products := table.unread_products():
         guesses.setdefault("job", table.name_of(products[0]))
     advice = {meaning: guesses.get(meaning, "HEADER") for meaning in missing}
-    is_per_piece = table.has("base_quantity") or hints(_OF_A_PIECE, words_of(str(advice.get("duration"))))
+    is_per_piece = table.has("base_quantity") or has_word(_OF_A_PIECE, words_of(str(advice.get("duration"))))
     if "duration" in advice and table.has("quantity") and is_per_piece:
         advice["run_time"] = advice.pop("duration")
     detail += wording.name_columns(advice)
     if "duration" in advice and table.has("quantity"):
         detail += "; a time for one piece is the run time, not the duration"
-    if "duration" in missing and any(hints("^rate$|^speed$|^cadenc", words_of(each.header)) for each in table.unread()):
+    if "duration" in missing and any(
+        has_word("^rate$|^speed$|^cadenc", words_of(each.header)) for each in table.unread()
+    ):
         detail += '. A rate needs a header that gives its unit, such as "Pieces per hour"'
     if "job" in missing and products:
         detail += ". To plan orders of these products, put them on a second sheet of a workbook"

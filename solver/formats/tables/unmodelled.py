@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from solver.formats.tables import cell_profile, progress
 from solver.formats.tables.cell_profile import is_flag, is_number, mostly
 from solver.formats.tables.headers import words_of
-from solver.formats.tables.hints import OF_OTHER_THINGS, hints
+from solver.formats.tables.hints import OF_OTHER_THINGS, has_word
 from solver.formats.tables.table import Column, Table, text_of
 from solver.formats.tables.vocabulary import UNITS, YES, plain
 from solver.model.errors import quote
@@ -41,7 +41,7 @@ def warn_of(table: Table, column: Column) -> bool:
 
 # Each of these returns None for another kind of column, and "" for one of its kind that changes nothing.
 def _efficiency(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
-    if not (hints(_EFFICIENCY, header) and mostly(is_number, table.sample(column))):
+    if not (has_word(_EFFICIENCY, header) and mostly(is_number, table.sample(column))):
         return None
     advice = "so the times count as they stand. If they do not allow for it yet, divide them by it"
     return advice * _has_other_than(table, column, 1, 100)
@@ -49,10 +49,12 @@ def _efficiency(table: Table, column: Column, header: tuple[str, ...]) -> str | 
 
 def _loss(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
     cells = table.sample(column)
-    is_share = hints(_SHARE, header) or any("%" in text_of(cell) for cell in cells)
-    if not (hints(_LOSS, header) and is_share and mostly(is_number, cells)):
+    is_share = has_word(_SHARE, header) or any("%" in text_of(cell) for cell in cells)
+    if not (has_word(_LOSS, header) and is_share and mostly(is_number, cells)):
         return None
-    matters = table.has("run_time") and _has_other_than(table, column, *((1, 100) if hints("yield|良", header) else ()))
+    matters = table.has("run_time") and _has_other_than(
+        table, column, *((1, 100) if has_word("yield|良", header) else ())
+    )
     return "so no pieces are added for losses. If the quantities do not include them yet, raise them" * matters
 
 
@@ -67,14 +69,14 @@ def _machines_at_once(table: Table, column: Column, header: tuple[str, ...]) -> 
 
 
 def _overlap(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
-    if not hints("^overlap|^ue?berlapp", header) or table.has("transfer_quantity"):
+    if not has_word("^overlap|^ue?berlapp", header) or table.has("transfer_quantity"):
         return None
     matters = _has_marks(table, column) or _has_other_than(table, column)
     return 'so steps do not overlap. To let them, give a number of pieces under "Transfer quantity"' * matters
 
 
 def _lock(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
-    if not (hints(_LOCK, header) and mostly(is_flag, table.sample(column))):
+    if not (has_word(_LOCK, header) and mostly(is_flag, table.sample(column))):
         return None
     marked = (row for row in table.rows if text_of(row.cells[column.index]).casefold() in YES)
     matters = "started" not in table.chosen and any(table.cell(row, "started") == "" for row in marked)
@@ -82,7 +84,7 @@ def _lock(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
 
 
 def _outside_work(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
-    if not (hints(_OUTSIDE, header) and mostly(is_flag, table.sample(column))):
+    if not (has_word(_OUTSIDE, header) and mostly(is_flag, table.sample(column))):
         return None
     advice = (
         "so outside work queues for its machine like any other. "
@@ -102,8 +104,8 @@ def _second_status(table: Table, column: Column, header: tuple[str, ...]) -> str
 
 
 def _time_of_alternative(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
-    is_time = hints("^time$|^duration$|^run$|^cycle$|^setup$", header) or not UNITS.keys().isdisjoint(header)
-    if not (table.has("alternatives") and is_time and hints("^alternative$|^backup$", header)):
+    is_time = has_word("^time$|^duration$|^run$|^cycle$|^setup$", header) or not UNITS.keys().isdisjoint(header)
+    if not (table.has("alternatives") and is_time and has_word("^alternative$|^backup$", header)):
         return None
     return "so an alternative machine takes as long as the first. For a time of its own, give it a row of its own"
 
@@ -119,11 +121,10 @@ def _site(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
 def _basis(table: Table, column: Column, header: tuple[str, ...]) -> str | None:
     """A bare "pcs" is the unit of a quantity, unless the header speaks of a basis."""
     texts = [plain(text_of(cell)) for cell in table.sample(column)]
-    is_named = hints("^bas(is|e)$|^format$|^per$|bezug", header)
+    is_named = has_word("^bas(is|e)$|^format$|^per$|bezug", header)
     if not (is_named or all(" " in text for text in texts)) or not mostly(lambda text: any(_bases(str(text))), texts):
         return None
-    times = table.columns_for("duration", "run_time")
-    if len(times) != 1:
+    if len(times := table.columns_for("duration", "run_time")) != 1:
         return None
     read_as = "order" if "duration" in table.known else "rate" if times[0].is_rate else "piece"
     reading = {"order": "the time for a whole order", "rate": "a rate", "piece": "the time for one piece"}[read_as]

@@ -1,5 +1,6 @@
 """The cells of one file as the values of a JSON instance. What one cell leaves open, the others may settle."""
 
+import functools
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time, timedelta
@@ -8,7 +9,7 @@ from typing import Any, TypeVar
 
 from solver.formats import wording
 from solver.formats.tables import dates, numbers
-from solver.formats.tables.cell_profile import AMOUNTS, is_duration
+from solver.formats.tables.cell_profile import AMOUNTS, has_own_unit, is_duration
 from solver.formats.tables.numbers import Unreadable
 from solver.formats.tables.options import TableOptions
 from solver.formats.tables.sheets import Cell, Row
@@ -46,7 +47,7 @@ class Values:
         """The first of `tables` has the operations. `given_unit` is that of times which name none."""
 
         def cells(meanings: Iterable[str]) -> set[Cell]:
-            columns = [(table, table.known[each].index) for table in tables for each in meanings if each in table.known]
+            columns = [(table, column.index) for table in tables for column in table.columns_for(*meanings)]
             return {row.cells[index] for table, index in columns for row in table.rows}
 
         self.mark = {"point": ".", "comma": ","}.get(options.get("decimal", "")) or numbers.decimal_mark(
@@ -58,7 +59,7 @@ class Values:
         self.unit = self.given_unit or self._own_unit(tables[0])
         self.has_dates = False
         self._has_unit_columns = tables[0].has("unit", *UNIT_COLUMNS.values())
-        self._has_serials: dict[tuple[Table, str], bool] = {}
+        self._holds_serials = functools.cache(_holds_serials)
         self._seen: dict[tuple[Table, str, Cell, Cell | None], Any] = {}
 
     def amount(self, table: Table, row: Row, meaning: str) -> Fraction | None:
@@ -74,11 +75,8 @@ class Values:
         quantity = self.amount(table, row, "quantity")
         if quantity is None and (left := self.amount(table, row, "remaining_quantity")) is not None:
             return left + (self.amount(table, row, "completed_quantity") or 0)
-        if (
-            quantity
-            and quantity.denominator > 1
-            and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", str(table.cell(row, "quantity")))
-        ):
+        is_fraction = quantity and quantity.denominator > 1
+        if is_fraction and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", str(table.cell(row, "quantity"))):
             otherwise = f"{wording.parameter('decimal')} says otherwise"
             table.note(f"Quantities such as 1.250 were read as fractions; {otherwise}", row)
         return quantity
@@ -167,16 +165,6 @@ class Values:
             table.note(f"{reading}; if they count time from the start, put their unit in the header", row)
         return dates.from_serial(serial)
 
-    def _holds_serials(self, table: Table, meaning: str) -> bool:
-        if (table, meaning) not in self._has_serials:
-            column = table.known[meaning]
-            found = [each for each in map(_as_float, table.texts(column)) if each]
-            is_likely = found and all(each // 1 in LIKELY_SERIALS for each in (min(found), max(found)))
-            self._has_serials[table, meaning] = bool(
-                is_likely and max(found) - min(found) <= SERIAL_SPREAD and not column.unit
-            )
-        return self._has_serials[table, meaning]
-
     def _number(self, table: Table, row: Row, cell: Cell) -> Fraction:
         try:
             return numbers.number(cell, self.mark)
@@ -221,7 +209,7 @@ class Values:
             if column := table.known.get(meaning):
                 has_units = "unit" in table.known or UNIT_COLUMNS.get(meaning) in table.known
                 cells = {row.cells[column.index] for row in table.rows[:200]}
-                if column.unit or has_units or any(map(_has_own_unit, cells)):
+                if column.unit or has_units or any(map(has_own_unit, cells)):
                     return column.unit or UNITS["minutes"]
         return None
 
@@ -249,6 +237,13 @@ def _speaks_of_dates(table: Table, meaning: str) -> bool:
     return not column.unit and (is_named or meaning in ("from", "to", "started", "day"))
 
 
+def _holds_serials(table: Table, meaning: str) -> bool:
+    column = table.known[meaning]
+    found = [each for each in map(_as_float, table.texts(column)) if each]
+    is_likely = bool(found) and all(each // 1 in LIKELY_SERIALS for each in (min(found), max(found)))
+    return is_likely and max(found) - min(found) <= SERIAL_SPREAD and not column.unit
+
+
 def _as_float(cell: Cell) -> float | None:
     text = text_of(cell).replace(",", ".")
     return float(text) if re.fullmatch(r"\d{1,9}(\.\d*)?", text) else None
@@ -258,10 +253,3 @@ def _time_of_day(cell: Cell) -> timedelta | None:
     if (hour := dates.time_of_day(cell)) is None and not dates.is_no_date(cell):
         raise Unreadable("is no time of day such as 17:00")
     return hour
-
-
-def _has_own_unit(cell: Cell) -> bool:
-    try:
-        return numbers.milliseconds(cell, ".") is not None
-    except Unreadable:
-        return False

@@ -5,7 +5,7 @@ import re
 from solver.formats import wording
 from solver.formats.tables import cell_profile
 from solver.formats.tables.headers import words_of
-from solver.formats.tables.hints import PRIORITY, hints
+from solver.formats.tables.hints import PRIORITY, has_word
 from solver.formats.tables.synonyms import words
 from solver.formats.tables.table import Column, Table, text_of
 from solver.formats.tables.vocabulary import plain
@@ -21,7 +21,7 @@ def settle_weight(table: Table) -> None:
     if not column or "weight" in table.chosen:
         return
     header = words_of(column.header)
-    if hints(f"{PRIORITY}|^tardiness|^gewichtung|权重", header):
+    if has_word(f"{PRIORITY}|^tardiness|^gewichtung|权重", header):
         return
     has_own_unit = any(_WITH_UNIT.fullmatch(text_of(cell)) for cell in table.sample(column))
     if has_own_unit or not _UNITS.isdisjoint(header):
@@ -46,13 +46,13 @@ def settle_weight(table: Table) -> None:
 def _holds_units(table: Table, column: Column) -> bool:
     """Single letters may be classes."""
     texts = [plain(text_of(cell)) for cell in table.sample(column)]
-    is_clear = any(text[1:] for text in texts) or hints("^unit$|^uom$", words_of(column.header))
+    is_clear = any(text[1:] for text in texts) or has_word("^unit$|^uom$", words_of(column.header))
     return bool(texts) and is_clear and _UNITS.issuperset(texts)
 
 
 def _is_rival(table: Table, other: Column, weight: Column) -> bool:
     """Whether it is a priority, and not one from which the weights were worked out."""
-    if not (hints(PRIORITY, words_of(other.header)) and table.sample(other)):
+    if not (has_word(PRIORITY, words_of(other.header)) and table.sample(other)):
         return False
     is_shared = "job" in table.known and len(table.sample(other)) < len(table.sample(table.known["job"]))
     return not (is_shared and cell_profile.is_finer(table, other, weight))

@@ -11,7 +11,6 @@ from typing import IO
 import openpyxl
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils import column_index_from_string, range_boundaries
-from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 from solver.formats.tables.sheets import BLANKS, CELLS_PER_OPERATION, MAX_COLUMNS, Cell, Row, Sheet
 from solver.model.errors import InvalidInput, invalid
@@ -30,11 +29,7 @@ def read_workbook(data: bytes, limits: InputLimits) -> list[Sheet]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-            unpacked, budget = _unpacked(data, limits), _CellBudget(limits)
-            book = openpyxl.load_workbook(unpacked, read_only=True, data_only=True, keep_links=False)
-            with zipfile.ZipFile(unpacked) as archive:
-                visible = (sheet for sheet in book.worksheets if sheet.sheet_state == "visible")
-                return [_sheet(sheet, archive.read(sheet._worksheet_path), budget) for sheet in visible]
+            return list(_sheets(_unpacked(data, limits), limits))
     except InvalidInput:
         raise
     except Exception as error:  # a damaged file surfaces as almost any error of zip, XML or the library
@@ -76,20 +71,20 @@ def _without_blank_rows(xml: IO[bytes]) -> Iterator[bytes]:
     yield rest
 
 
-class _CellBudget:
-    """The cells that all sheets of a workbook may hold together."""
-
-    def __init__(self, limits: InputLimits) -> None:
-        self.limits, self.left = limits, limits.operations * CELLS_PER_OPERATION + SPARE_VALUES
-
-    def spend(self, cells: int) -> None:
-        self.left -= cells
-        if self.left < 0:
-            raise self.limits.too_many_operations(f"the workbook has more than {CELLS_PER_OPERATION} cells for each")
-
-
-def _sheet(sheet: ReadOnlyWorksheet, xml: bytes, budget: _CellBudget) -> Sheet:
-    return Sheet(sheet.title, _with_merges(list(_rows(sheet, budget)), xml), uncalculated=_uncalculated(xml))
+def _sheets(unpacked: io.BytesIO, limits: InputLimits) -> Iterator[Sheet]:
+    book = openpyxl.load_workbook(unpacked, read_only=True, data_only=True, keep_links=False)
+    cells_left = limits.operations * CELLS_PER_OPERATION + SPARE_VALUES  # for all sheets together
+    with zipfile.ZipFile(unpacked) as archive:
+        for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
+            xml, rows = archive.read(sheet._worksheet_path), []
+            sheet.reset_dimensions()  # many programs declare them wrongly
+            for line, raw in enumerate(itertools.islice(sheet.iter_rows(), 2**20), 1):
+                if (cells_left := cells_left - len(raw)) < 0:
+                    detail = f"the workbook has more than {CELLS_PER_OPERATION} cells for each"
+                    raise limits.too_many_operations(detail)
+                if raw and (cells := list(map(_value, raw[:MAX_COLUMNS]))).count("") < len(cells):
+                    rows.append(Row(line, cells))
+            yield Sheet(sheet.title, _with_merges(rows, xml), uncalculated=_uncalculated(xml))
 
 
 def _uncalculated(xml: bytes) -> tuple[tuple[int, int], ...]:
@@ -99,17 +94,6 @@ def _uncalculated(xml: bytes) -> tuple[tuple[int, int], ...]:
         if b't="str"' not in attributes:  # or its value is the empty text
             first_lines.setdefault(letters, int(line))
     return tuple((column_index_from_string(letters.decode()) - 1, line) for letters, line in first_lines.items())
-
-
-def _rows(sheet: ReadOnlyWorksheet, budget: _CellBudget) -> Iterator[Row]:
-    sheet.reset_dimensions()  # many programs declare them wrongly
-    for line, raw in enumerate(itertools.islice(sheet.iter_rows(), 2**20), 1):
-        if not raw:
-            continue
-        budget.spend(len(raw))
-        cells = [_value(cell) for cell in raw[:MAX_COLUMNS]]
-        if cells.count("") < len(cells):
-            yield Row(line, cells)
 
 
 def _value(cell: ReadOnlyCell) -> Cell:
