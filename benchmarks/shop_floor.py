@@ -8,10 +8,10 @@ import random
 from typing import Any, NamedTuple
 
 import solver
+from solver.formats.clock import clock_of
 from solver.formats.document import from_document
 from solver.model.clock import DAY
 from solver.model.instance import UNLIMITED, WEIGHT_SCALE, Instance
-from solver.replanning.parent import clock_of
 
 Change = dict[str, Any]
 Key = tuple[str, str]

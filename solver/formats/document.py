@@ -1,7 +1,8 @@
 """The JSON instance, into which every format is converted: its validation, and its canonical form."""
 
+import contextlib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from solver.constraints.calendars.size import refuse_if_calendars_run_out
 from solver.constraints.changeovers.read import warn_of_bridges
@@ -88,13 +89,12 @@ def _count_operations(jobs: object) -> int:
 def to_document(instance: Instance) -> JsonObject:
     """The instance as it was understood. Reading this again gives the same instance."""
     durations = instance.clock.numbers(instance.columns.duration)
-    operations = [
-        operation.source
-        or with_metadata(
-            {"id": operation.id, "machine": instance.machines[operation.machine].id, "duration": duration}, operation
-        )
-        for operation, duration in zip(instance.operations, durations, strict=True)
-    ]
+    operations = []
+    for operation, duration in zip(instance.operations, durations, strict=True):
+        machine = instance.machines[operation.machine].id
+        operations.append(operation.source or {"id": operation.id, "machine": machine, "duration": duration})
+        if operation.metadata is not None and not operation.source:
+            operations[-1]["metadata"] = operation.metadata
     jobs = [
         {
             "id": job.id,
@@ -107,10 +107,20 @@ def to_document(instance: Instance) -> JsonObject:
     return {**instance.source, "machines": machines, "jobs": _reinserted(instance.finished, jobs)}
 
 
-def with_metadata(entry: JsonObject, source: Job | Operation) -> JsonObject:
-    if source.metadata is not None:
-        entry["metadata"] = source.metadata
-    return entry
+def parts_along(part: object, steps: list[str]) -> Iterator[object]:
+    """A document, and then each part of it that the steps of a pointer lead through, as far as they exist."""
+    yield part
+    with contextlib.suppress(LookupError, ValueError):
+        for step in steps:
+            if not isinstance(part, list | dict):
+                return
+            yield (part := part[int(step)] if isinstance(part, list) else part[step])
+
+
+def warnings_about_file(instance: Instance, limits: InputLimits = DEFAULT_LIMITS) -> list[str]:
+    """Those that still hold when its document is changed, because reading the document does not give them."""
+    of_document = from_document(to_document(instance), "", limits).warnings if instance.warnings else []
+    return [warning for warning in instance.warnings if warning not in of_document]
 
 
 def _reinserted(left_out: list[tuple[int, JsonObject]], entries: list[JsonObject]) -> list[JsonObject]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from solver.constraints.capacity.read import read_unit
-from solver.formats.document import from_document, to_document
+from solver.formats.document import from_document, to_document, warnings_about_file
 from solver.formats.given_schedule import has_other_clock, time_keys
 from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place, listed_machines
@@ -28,14 +28,11 @@ def date_done_work(instance: Instance, entries: list[JsonObject]) -> Instance:
         return {**job, "operations": steps}
 
     changed = from_document({**document, "jobs": list(map(dated, document["jobs"]))}, instance.pointer)
-    # Warnings about the file still hold. Those about the document have just been worked out again.
-    outdated = from_document(document).warnings if instance.warnings else []
     fields = Fields()
     for job_id, step_id in bookings:
         guess = "Work that is done has no fixed, and is taken to have run when and where the earlier schedule had it"
         fields.warn("dated", f"{guess}: job {quote(job_id)}, operation {quote(step_id)}")
-    kept = [warning for warning in instance.warnings if warning not in outdated]
-    changed.warnings = list(dict.fromkeys([*kept, *changed.warnings, *fields.warnings()]))
+    changed.warnings = list(dict.fromkeys([*warnings_about_file(instance), *changed.warnings, *fields.warnings()]))
     changed.table = instance.table
     return changed
 
@@ -46,7 +43,7 @@ def _bookings(instance: Instance, entries: list[JsonObject]) -> Iterator[tuple[K
     undated = {key: step for key, step in instance.done_steps() if "fixed" not in step} if machines else {}
     if not undated:
         return
-    by_timestamp, place, booked = has_other_clock(instance, entries), Place(None, ""), _Booked(instance)
+    by_timestamp, place, booked = has_other_clock(instance, entries), Place(None, ""), _booked_spans(instance)
     for entry in entries:
         key = str(entry["job"]), str(entry["operation"])
         if (step := undated.pop(key, None)) is None:
@@ -58,22 +55,16 @@ def _bookings(instance: Instance, entries: list[JsonObject]) -> Iterator[tuple[K
         unit = read_unit(fields, entry, place)
         if fields.errors.found or machine not in machines or (listed and machine not in listed):
             continue
-        if start <= end <= instance.now and not booked.contradicts(machines[machine], unit, start, end):
+        spans = (span for own, *span in booked[machines[machine]] if unit in (None, own))
+        if start <= end <= instance.now and not any(begin < end and start < stop for begin, stop in spans):
             fixed = {"start": entry[start_key], "end": entry[end_key], "machine": machine}
             yield key, fixed if unit is None else {**fixed, "unit": unit}
 
 
-class _Booked:
-    """What is really known of each unit. A guess must not cut running work short or hide a booking."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.spans = [
-            [(unit, -FOREVER, state.since) for unit, state in machine.unit_states.items()]
-            for machine in instance.machines
-        ]
-        for operation in instance.operations:
-            if (fixed := operation.fixed) and fixed.is_fact:
-                self.spans[operation.machine].append((fixed.unit, fixed.start, fixed.end))
-
-    def contradicts(self, machine: int, unit: int | None, start: int, end: int) -> bool:
-        return any(unit in (None, own) and begin < end and start < stop for own, begin, stop in self.spans[machine])
+def _booked_spans(instance: Instance) -> list[list[tuple[int, int, int]]]:
+    """By machine: each unit, start and end that is really known. A guess must not cut work short or hide a booking."""
+    spans = [[(unit, -FOREVER, state.since) for unit, state in each.unit_states.items()] for each in instance.machines]
+    for operation in instance.operations:
+        if (fixed := operation.fixed) and fixed.is_fact:
+            spans[operation.machine].append((fixed.unit, fixed.start, fixed.end))
+    return spans

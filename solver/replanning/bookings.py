@@ -9,7 +9,7 @@ LOCK_FIELDS = UNLOCK_FIELDS | {"start", "machine"}
 REPORT_FIELDS = LOCK_FIELDS | {"end", "completed_quantity"}
 
 
-def report(draft: Draft, change: object, place: Place, *, assume_on_plan: bool) -> None:
+def report(draft: Draft, change: object, place: Place) -> None:
     """What a report leaves out comes from an earlier report, or else from the plan."""
     if not draft.fields.is_object(change, place, REPORT_FIELDS) or (step := draft.step(change, place)) is None:
         return
@@ -20,7 +20,7 @@ def report(draft: Draft, change: object, place: Place, *, assume_on_plan: bool) 
         operation["completed_quantity"] = given["completed_quantity"]
         draft.note_origin(operation, place, "completed_quantity")
     if start is None:
-        start = _start(draft, step, end, given, assume_on_plan)
+        start = _start(draft, step, end, given)
     elif start > draft.now > draft.then:
         start = draft.now
         draft.fields.warn(
@@ -87,12 +87,12 @@ def _is_passed_lock(draft: Draft, step: Step) -> bool:
     return is_as_planned and start is not None and draft.then < start <= draft.now
 
 
-def _start(draft: Draft, step: Step, end: int | None, given: JsonObject, assume_on_plan: bool) -> int | None:
+def _start(draft: Draft, step: Step, end: int | None, given: JsonObject) -> int | None:
     """The likeliest start of work whose report gives none. None if nothing says that it is on a machine."""
     planned, latest = draft.plan.get(step.key), draft.now if end is None else min(end, draft.now)
     if (booked := _booked_start(draft, step)) is not None:
         return min(booked, latest)
-    if given and planned and planned.start < latest and (assume_on_plan or step.source.get("fixed")):
+    if given and planned and planned.start < latest and (draft.is_on_plan or step.source.get("fixed")):
         return planned.start
     if end is not None:
         return min(latest, end - (planned.end - planned.start if planned else 0))
@@ -109,12 +109,8 @@ def _fix(draft: Draft, step: Step, place: Place, machine: str | None, start: int
     else:
         where = {"machine": machine}
     times = {"start": draft.number(start), "end": None if end is None else draft.number(end)}
-    is_over = bool(operation.get("done"))
-    people = (
-        {}
-        if is_over
-        else _people(draft, step, where["machine"], start, stays=machine in (None, earlier.get("machine")))
-    )
+    stays = machine in (None, earlier.get("machine"))
+    people = {} if operation.get("done") else _people(draft, step, where["machine"], start, stays=stays)
     operation["fixed"] = present({**times, **where, **people})
     draft.note_origin(operation["fixed"], place)
     draft.booked.append((step, place))
@@ -132,7 +128,7 @@ def _people(draft: Draft, step: Step, machine: str | None, start: int, *, stays:
     return {"resources": untimed} if untimed else {}
 
 
-def keep_loads(draft: Draft, *, assume_on_plan: bool) -> None:
+def keep_loads(draft: Draft) -> None:
     """What is reported of one member of an oven's load holds for the others, and so does a lock where it is planned."""
     for step, place in list(draft.booked):
         planned, start = draft.plan.get(step.key), draft.fixed_time(step.source, "start")
@@ -146,7 +142,7 @@ def keep_loads(draft: Draft, *, assume_on_plan: bool) -> None:
             own_start, mate = draft.fixed_time(operation, "start"), Step(key, operation)
             if own_start not in (None, planned.start) or planned.machine not in listed_machines(operation):
                 continue
-            if own_start is not None or is_lock or _is_ready(draft, mate, assume_on_plan):
+            if own_start is not None or is_lock or _is_ready(draft, mate):
                 operation["done"] = step.source.get("done")
                 _fix(draft, mate, place, planned.machine, start, draft.fixed_time(step.source, "end"))
                 draft.reported.add(key)
@@ -154,8 +150,8 @@ def keep_loads(draft: Draft, *, assume_on_plan: bool) -> None:
                 draft.fields.warn(guess, f"Work {guess} the rest of its load: {mate.name}")
 
 
-def _is_ready(draft: Draft, step: Step, assume_on_plan: bool) -> bool:
+def _is_ready(draft: Draft, step: Step) -> bool:
     """Whether the steps before it are known or assumed to be done."""
     job, steps = step.key[0], draft.steps_of(step.key[0])
     waiting = [name for name in draft.earlier_steps(step.key) if not steps[name].get("done")]
-    return not waiting or (assume_on_plan and draft.reported.isdisjoint((job, name) for name in waiting))
+    return not waiting or (draft.is_on_plan and draft.reported.isdisjoint((job, name) for name in waiting))

@@ -1,6 +1,5 @@
 """Applying a replan's list of changes, in order."""
 
-import functools
 from collections.abc import Callable
 
 from solver.model.errors import quote
@@ -9,30 +8,18 @@ from solver.replanning import bookings, orders, stock
 from solver.replanning.draft import Draft
 
 INTERVAL_FIELDS = frozenset({"machine", "resource", "from", "to"})
-KINDS = ("add_job", "remove_job", "update_job", "update_material", "downtime", "overtime", "report", "lock", "unlock")
 
 
-def apply_changes(draft: Draft, request: JsonObject, root: Place, *, assume_on_plan: bool) -> None:
-    appliers: dict[str, Callable[[Draft, object, Place], None]] = {
-        "add_job": orders.add_job,
-        "remove_job": orders.remove_job,
-        "update_job": orders.update_job,
-        "update_material": stock.update_material,
-        "downtime": _add_interval,
-        "overtime": _add_interval,
-        "report": functools.partial(bookings.report, assume_on_plan=assume_on_plan),
-        "lock": bookings.lock,
-        "unlock": bookings.unlock,
-    }
+def apply_changes(draft: Draft, request: JsonObject, root: Place) -> None:
     for change, place in draft.fields.objects(request, root, "changes", frozenset(KINDS)):
         kinds = [kind for kind in KINDS if change.get(kind) is not None]
         if len(kinds) == 1:
-            appliers[kinds[0]](draft, change[kinds[0]], Place(place, kinds[0]))
-        elif kinds or change.keys() <= appliers.keys():
+            CHANGES[kinds[0]](draft, change[kinds[0]], Place(place, kinds[0]))
+        elif kinds or change.keys() <= CHANGES.keys():
             found = " and ".join(map(quote, kinds)) or "none"
             draft.fields.refuse(place, None, f"a change has exactly one of {', '.join(KINDS)}, and this has {found}")
     orders.free_assemblies(draft)
-    bookings.keep_loads(draft, assume_on_plan=assume_on_plan)
+    bookings.keep_loads(draft)
 
 
 def _add_interval(draft: Draft, change: object, place: Place) -> None:
@@ -54,3 +41,17 @@ def _add_interval(draft: Draft, change: object, place: Place) -> None:
     interval = {"from": change["from"], "to": change["to"]}
     owners[name].setdefault(place.key, []).append(interval)
     draft.note_origin(interval, place)
+
+
+CHANGES: dict[str, Callable[[Draft, object, Place], None]] = {
+    "add_job": orders.add_job,
+    "remove_job": orders.remove_job,
+    "update_job": orders.update_job,
+    "update_material": stock.update_material,
+    "downtime": _add_interval,
+    "overtime": _add_interval,
+    "report": bookings.report,
+    "lock": bookings.lock,
+    "unlock": bookings.unlock,
+}
+KINDS = tuple(CHANGES)

@@ -2,10 +2,11 @@
 
 import collections
 import contextlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
+from solver.formats.document import parts_along
 from solver.model.errors import ErrorEntry, pointer_step, quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, as_id, present
 from solver.replanning.parent import Held, OperationKey, Parent, Planned
@@ -34,14 +35,13 @@ def _by_id(entries: list[JsonObject], fields: Fields) -> dict[str, JsonObject]:
 class Draft:
     """`document` is in its canonical form. It is copied as deeply as changes write to it."""
 
-    def __init__(self, document: JsonObject, parent: Parent, fields: Fields, now: int) -> None:
+    def __init__(self, document: JsonObject, parent: Parent, fields: Fields, now: int, *, is_on_plan: bool) -> None:
         self.parent, self.fields = parent, fields
+        self.is_on_plan = is_on_plan  # the request's `assume_on_plan`
         self.then, self.now = parent.now_on(fields.clock), now
         self.settings = present(document, without=("machines", "jobs"))
-        self.machines, self.resources = (
-            _by_id(document["machines"], fields),
-            _by_id(document.get("resources", []), fields),
-        )
+        self.machines = _by_id(document["machines"], fields)
+        self.resources = _by_id(document.get("resources", []), fields)
         self.jobs = {job["id"]: {**job, "operations": list(map(dict, job["operations"]))} for job in document["jobs"]}
         self.reported: set[OperationKey] = set()  # nothing is assumed about these
         self.removed: set[str] = set()
@@ -55,7 +55,18 @@ class Draft:
 
     @cached_property
     def plan(self) -> Mapping[OperationKey, Planned]:
-        return self.parent.plan_on(self.fields.clock)
+        """The parent's schedule, on the new clock."""
+        return {
+            (entry["job"], entry["operation"]): Planned(
+                entry["machine"],
+                entry.get("unit", 0),
+                self.ticks(entry["start"]),
+                self.ticks(entry["end"]),
+                entry.get("batch"),
+                entry.get("resources", ()),
+            )
+            for entry in self.parent.schedule["operations"]
+        }
 
     @cached_property
     def loads(self) -> Mapping[int | None, list[OperationKey]]:
@@ -67,16 +78,20 @@ class Draft:
         return loads
 
     def holdings(self, planned: Planned) -> list[Held]:
-        return self.parent.holdings_on(self.fields.clock, planned)
+        held = planned.resources
+        return [Held(each["id"], each["amount"], self.ticks(each["start"]), self.ticks(each["end"])) for each in held]
+
+    def ticks(self, time: object) -> int:
+        """One of the parent's times, on the new clock."""
+        return self.parent.ticks_on(self.fields.clock, time)
+
+    def steps(self) -> Iterator[Step]:
+        return (Step((name, each["id"]), each) for name, job in self.jobs.items() for each in job["operations"])
 
     def document(self) -> JsonObject:
         resources = {"resources": list(self.resources.values())} if self.resources else {}
-        return {
-            **self.settings,
-            **resources,
-            "machines": list(self.machines.values()),
-            "jobs": list(self.jobs.values()),
-        }
+        machines, jobs = list(self.machines.values()), list(self.jobs.values())
+        return {**self.settings, **resources, "machines": machines, "jobs": jobs}
 
     def number(self, ticks: int) -> float:
         return self.fields.clock.number(ticks)
@@ -154,13 +169,10 @@ class Draft:
     def locate(self, error: ErrorEntry, document: JsonObject, otherwise: str) -> ErrorEntry:
         """Moves an error from its pointer in `document`, which the caller never saw, to the change that caused it."""
         steps, pointer = error.get("pointer", "").split("/")[1:], otherwise
-        part: object = document
-        with contextlib.suppress(LookupError, ValueError):
-            for depth in range(len(steps) + 1):
-                for key, rest in ((None, steps[depth:]), *((step, steps[depth + 1 :]) for step in steps[depth:][:1])):
-                    if origin := self._origins.get((id(part), key)):
-                        pointer = "/".join([origin[0], *rest])
-                if not isinstance(part, list | dict):
-                    break
-                part = part[int(steps[depth])] if isinstance(part, list) else part[steps[depth]]
+        for depth, part in enumerate(parts_along(document, steps)):
+            rest = steps[depth:]
+            if origin := self._origins.get((id(part), None)):
+                pointer = "/".join([origin[0], *rest])
+            if rest and (origin := self._origins.get((id(part), rest[0]))):
+                pointer = "/".join([origin[0], *rest[1:]])
         return {**error, "pointer": pointer}

@@ -12,38 +12,33 @@ from solver.replanning.people import hides_its_duration, people_as_planned
 
 def drop_lapsed_locks(draft: Draft) -> None:
     """A lock that the parent had to put off is lifted once time passes its start, or it would turn into a fact."""
-    for job_id, job in draft.jobs.items():
-        for operation in job["operations"]:
-            start = draft.fixed_time(operation, "start") if "fixed" in operation else None
-            if start is None or not draft.then < start <= draft.now:
-                continue
-            planned = draft.plan.get((job_id, operation["id"]))
-            if planned and planned.start > start and planned.start >= draft.now:
-                draft.lift_lock(step := Step((job_id, operation["id"]), operation))
-                trouble = "A lock had slipped, and is lifted now that its time has passed"
-                draft.fields.warn("lapsed", f"{trouble}: {step.name}")
-            elif planned and planned.start > start:  # it has begun when the parent planned it
-                operation["fixed"] = _as_planned(draft, operation, planned, with_end="end" in operation["fixed"])
-            elif planned and (people := people_as_planned(draft, operation, planned)):
-                operation["fixed"] = {**operation["fixed"], **draft.placement(planned), **people}
+    for step in draft.steps():
+        operation = step.source
+        start = draft.fixed_time(operation, "start") if "fixed" in operation else None
+        if start is None or not draft.then < start <= draft.now or not (planned := draft.plan.get(step.key)):
+            continue
+        if planned.start > start and planned.start >= draft.now:
+            draft.lift_lock(step)
+            draft.fields.warn("lapsed", f"A lock had slipped, and is lifted now that its time has passed: {step.name}")
+        elif planned.start > start:  # it has begun when the parent planned it
+            operation["fixed"] = _as_planned(draft, operation, planned, with_end="end" in operation["fixed"])
+        elif people := people_as_planned(draft, operation, planned):
+            operation["fixed"] = {**operation["fixed"], **draft.placement(planned), **people}
 
 
 def keep_finished_work(draft: Draft) -> None:
     """What was done in the parent has no place in its schedule, and would be planned again from an export that lags."""
-    parent = draft.parent
-    for job in parent.instance["jobs"]:
+    for job in draft.parent.instance["jobs"]:
         steps = draft.steps_of(job["id"]) if job["id"] in draft.jobs else {}
         for earlier in job["operations"]:
             operation = steps.get(earlier["id"])
             if not earlier.get("done") or operation is None or operation.get("done") or "fixed" in operation:
                 continue
             operation["done"], fixed = True, earlier.get("fixed") or {}
-            times = {
-                edge: parent.ticks_on(draft.fields.clock, fixed[edge]) for edge in ("start", "end") if edge in fixed
-            }
+            times = {edge: draft.number(draft.ticks(fixed[edge])) for edge in ("start", "end") if edge in fixed}
             if times and str(fixed.get("machine", operation.get("machine"))) in draft.machines:
                 place = {key: fixed[key] for key in ("machine", "unit") if key in fixed}
-                operation["fixed"] = {**{edge: draft.number(time) for edge, time in times.items()}, **place}
+                operation["fixed"] = {**times, **place}
 
 
 def let_lifted_work_pause(draft: Draft, errors: list[ErrorEntry]) -> bool:
@@ -62,17 +57,15 @@ def let_lifted_work_pause(draft: Draft, errors: list[ErrorEntry]) -> bool:
     return bool(steps)
 
 
-def assume_on_plan(draft: Draft) -> None:
-    _Assumption(draft).apply()
-
-
 def _as_planned(draft: Draft, operation: JsonObject, planned: Planned, *, with_end: bool) -> JsonObject:
     end = {"end": draft.number(planned.end)} if with_end or hides_its_duration(draft, operation, planned) else {}
     people = {} if operation.get("done") else people_as_planned(draft, operation, planned)
     return {"start": draft.number(planned.start), **end, **draft.placement(planned), **people}
 
 
-class _Assumption:
+class AssumedProgress:
+    """Marks work as begun or done where the parent planned that, and nothing has held it up."""
+
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         # By job, and then by each step that is not over: from when it holds up the work that follows it.
@@ -91,18 +84,16 @@ class _Assumption:
 
     def apply(self) -> None:
         draft, due, undated = self.draft, [], list[Step]()
-        for job_id, job in draft.jobs.items():
-            for operation in job["operations"]:
-                step = Step((job_id, operation["id"]), operation)
-                if operation.get("done"):
-                    undated += [] if operation.get("fixed") else [step]
-                    continue
-                planned, start = draft.plan.get(step.key), draft.fixed_time(operation, "start")
-                # Fixed work that is not where the parent has it was booked or locked in today's export.
-                if step.key in draft.reported or planned is None or start not in (None, planned.start):
-                    self.note_unfinished(step, planned, start)
-                elif planned.start < draft.now and planned.machine in draft.machines:
-                    due.append((planned, step))
+        for step in draft.steps():
+            if step.source.get("done"):
+                undated += [] if step.source.get("fixed") else [step]
+                continue
+            planned, start = draft.plan.get(step.key), draft.fixed_time(step.source, "start")
+            # Fixed work that is not where the parent has it was booked or locked in today's export.
+            if step.key in draft.reported or planned is None or start not in (None, planned.start):
+                self.note_unfinished(step, planned, start)
+            elif planned.start < draft.now and planned.machine in draft.machines:
+                due.append((planned, step))
         for planned, step in sorted(due, key=lambda pair: (pair[0].start, pair[0].end)):
             self.assume(step, planned)
         for step in undated:
@@ -128,14 +119,11 @@ class _Assumption:
             unit = machine, planned.unit if planned and is_where_planned else 0
             start += "batch_capacity" in self.draft.machines.get(machine, {})  # it leaves room for the rest of its load
             self.unit_stuck_from[unit] = min(start, self.unit_stuck_from.get(unit, FOREVER))
-        for held in self.draft.holdings(planned) if planned and planned.machine == machine else ():
-            if (
-                planned
-                and held.end == planned.end
-                and self.absent_since.get(held.resource) == FOREVER
-                and self.down_since[machine] == FOREVER
-            ):
-                self.kept_on[held.resource].append(held)
+        if planned and planned.machine == machine:
+            for held in self.draft.holdings(planned):
+                is_needed_to_end = held.end == planned.end and self.absent_since.get(held.resource) == FOREVER
+                if is_needed_to_end and self.down_since[machine] == FOREVER:
+                    self.kept_on[held.resource].append(held)
 
     def assume(self, step: Step, planned: Planned) -> None:
         draft, operation = self.draft, step.source

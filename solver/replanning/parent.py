@@ -1,6 +1,6 @@
 """The solve from which a replan starts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -43,25 +43,6 @@ class Parent:
 
     def now_on(self, clock: Clock) -> int:
         return self.ticks_on(clock, self.instance.get("now", 0))
-
-    def plan_on(self, clock: Clock) -> Mapping[OperationKey, Planned]:
-        return {
-            (entry["job"], entry["operation"]): Planned(
-                entry["machine"],
-                entry.get("unit", 0),
-                self.ticks_on(clock, entry["start"]),
-                self.ticks_on(clock, entry["end"]),
-                entry.get("batch"),
-                entry.get("resources", ()),
-            )
-            for entry in self.schedule["operations"]
-        }
-
-    def holdings_on(self, clock: Clock, planned: Planned) -> list[Held]:
-        return [
-            Held(each["id"], each["amount"], self.ticks_on(clock, each["start"]), self.ticks_on(clock, each["end"]))
-            for each in planned.resources
-        ]
 
     def ticks_on(self, clock: Clock, time: object) -> int:
         """One of the parent's times on a clock that may have another start or unit."""

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.analysis.comparison import baseline
-from solver.formats.document import from_document, to_document
+from solver.formats.document import from_document, to_document, warnings_about_file
 from solver.formats.files import Parsed
 from solver.formats.warm_start import start_from
 from solver.model.errors import InvalidInput
@@ -14,7 +14,7 @@ from solver.model.warm_start import BALANCED, WarmStart
 from solver.replanning.changes import apply_changes
 from solver.replanning.draft import Draft
 from solver.replanning.export import read_export
-from solver.replanning.on_plan import assume_on_plan, drop_lapsed_locks, keep_finished_work, let_lifted_work_pause
+from solver.replanning.on_plan import AssumedProgress, drop_lapsed_locks, keep_finished_work, let_lifted_work_pause
 from solver.replanning.parent import Parent
 from solver.replanning.stock import carry_stock
 
@@ -71,26 +71,24 @@ def _changed(
         export.warnings += fields.warnings()
         return export
 
-    draft = Draft(to_document(export) if export else parent.instance, parent, fields, now)
+    draft = Draft(to_document(export) if export else parent.instance, parent, fields, now, is_on_plan=is_on_plan)
     if "now" in request:
         draft.settings["now"] = request["now"]
     if export is None:
         drop_lapsed_locks(draft)
     elif is_on_plan and now >= then:
         keep_finished_work(draft)
-    apply_changes(draft, request, _ROOT, assume_on_plan=is_on_plan)
+    apply_changes(draft, request, _ROOT)
     fields.errors.raise_any()
     if is_on_plan:
-        assume_on_plan(draft)
+        AssumedProgress(draft).apply()
     if inherits_stock:
-        carry_stock(draft, assume_on_plan=is_on_plan, is_export=export is not None)
+        carry_stock(draft, is_export=export is not None)
     if inherits_stock and export:  # it was read with the old stock, so only its warnings about the file still hold
-        outdated = from_document(to_document(export), "", limits).warnings if export.warnings else []
-        export.warnings = [warning for warning in export.warnings if warning not in outdated]
+        export.warnings = warnings_about_file(export, limits)
     instance = _read(draft, limits, "/changes" if request.get("changes") else "/now")
-    instance.warnings = list(
-        dict.fromkeys([*(export.warnings if export else ()), *fields.warnings(), *instance.warnings])
-    )
+    of_export = export.warnings if export else []
+    instance.warnings = list(dict.fromkeys([*of_export, *fields.warnings(), *instance.warnings]))
     return instance
 
 

@@ -4,7 +4,6 @@ import collections
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
 
 from solver.constraints.alternatives.read import read_lot
 from solver.constraints.materials.read import MATERIAL_FIELDS, UseReader, read_materials, read_receipts
@@ -16,11 +15,6 @@ from solver.replanning.draft import Draft
 from solver.replanning.parent import OperationKey
 
 _NOWHERE = Place(None, "")
-
-
-class Work(NamedTuple):
-    job: JsonObject
-    operation: JsonObject
 
 
 def update_material(draft: Draft, change: object, place: Place) -> None:
@@ -39,22 +33,20 @@ def update_material(draft: Draft, change: object, place: Place) -> None:
     draft.settings["materials"] = list(materials.values())
 
 
-def carry_stock(draft: Draft, *, assume_on_plan: bool, is_export: bool) -> None:
+def carry_stock(draft: Draft, *, is_export: bool) -> None:
     """The new stock is the parent's, with what has come since, and without what has been taken since."""
     parent = draft.parent
     scratch = Fields(parent.clock, draft.fields.limits)
     materials = read_materials(scratch, parent.instance, _NOWHERE, parent.now_on(parent.clock))
-    taken = _Takings(draft, materials, assume_on_plan).since_parent(is_export)
+    taken = _Takings(draft, materials).since_parent(is_export)
     planned = {each["id"]: each["to_buy"] for each in parent.schedule.get("materials", ())}
     draft.settings["materials"] = [
-        _carried(draft, material, taken[number], planned.get(material.id, []), assume_on_plan)
+        _carried(draft, material, taken[number], planned.get(material.id, []))
         for number, material in enumerate(materials)
     ]
 
 
-def _carried(
-    draft: Draft, material: Material, taken: Fraction, to_buy: list[JsonObject], assume_on_plan: bool
-) -> JsonObject:
+def _carried(draft: Draft, material: Material, taken: Fraction, to_buy: list[JsonObject]) -> JsonObject:
     parent, clock, name = draft.parent, draft.fields.clock, f"material {quote(material.id)}"
     restated = draft.restated.get(material.id, {})
     if not (taken or restated) and draft.now == draft.then and clock == parent.clock:
@@ -64,11 +56,11 @@ def _carried(
         receipts = read_receipts(draft.fields, restated, _NOWHERE)
     else:
         stock = material.stock
-        receipts = [(parent.ticks_on(clock, parent.clock.number(at)), quantity) for at, quantity in material.receipts]
-        if not (assume_on_plan or "stock" in restated) and (come := [at for at, _ in receipts if at <= draft.now]):
+        receipts = [(draft.ticks(parent.clock.number(at)), quantity) for at, quantity in material.receipts]
+        if not (draft.is_on_plan or "stock" in restated) and (come := [at for at, _ in receipts if at <= draft.now]):
             guess = "A receipt that was due by now is taken to have come"
             draft.fields.warn("received", f"{guess}: {name}, at {clock.words(come[0])}")
-        receipts += _ordered(draft, name, to_buy, assume_on_plan)
+        receipts += _ordered(draft, name, to_buy)
     stock += sum(quantity for at, quantity in receipts if at <= draft.now) - taken
     if "stock" in restated:
         stock = Fraction(str(restated["stock"]))
@@ -79,12 +71,8 @@ def _carried(
         coming, stock = list(_less(coming, -stock)), Fraction(0)
     coming += [(draft.now, stock - MAX_AMOUNT)] * (stock > MAX_AMOUNT)
     lead_time = material.source.get("lead_time")
-    if (
-        lead_time is not None
-        and clock.time_unit != parent.clock.time_unit
-        and clock.time_unit
-        and parent.clock.time_unit
-    ):
+    has_other_unit = clock.time_unit and parent.clock.time_unit not in (None, clock.time_unit)
+    if lead_time is not None and has_other_unit:
         lead_time = clock.number(parent.clock.duration(lead_time)[0])
     written = [
         {"at": clock.number(at), "quantity": _number(part)} for at, quantity in coming for part in _parts(quantity)
@@ -99,15 +87,15 @@ def _carried(
     )
 
 
-def _ordered(draft: Draft, name: str, to_buy: list[JsonObject], assume_on_plan: bool) -> Iterator[tuple[int, Fraction]]:
+def _ordered(draft: Draft, name: str, to_buy: list[JsonObject]) -> Iterator[tuple[int, Fraction]]:
     """The lead time counts from the new present, which is too late for a purchase that had to be ordered before it."""
     clock = draft.fields.clock
     for purchase in to_buy:
-        order_by, needed_by = (draft.parent.ticks_on(clock, purchase[key]) for key in ("order_by", "needed_by"))
+        order_by, needed_by = (draft.ticks(purchase[key]) for key in ("order_by", "needed_by"))
         if order_by >= draft.now:
             continue
         what = f"{purchase['quantity']:,.10g} of {name}, to be ordered by {clock.words(order_by)}"
-        if assume_on_plan:
+        if draft.is_on_plan:
             guess = "A purchase that the parent planned is taken to have been ordered, and to come when it is needed"
             draft.fields.warn("ordered", f"{guess}: {what} for {clock.words(needed_by)}")
             yield needed_by, Fraction(str(purchase["quantity"]))
@@ -139,8 +127,8 @@ def _number(exact: Fraction) -> float:
 class _Takings:
     """What an operation has taken is what it had still to take in the parent, less what it has still to take now."""
 
-    def __init__(self, draft: Draft, materials: list[Material], assume_on_plan: bool) -> None:
-        self.draft, self.assume_on_plan = draft, assume_on_plan
+    def __init__(self, draft: Draft, materials: list[Material]) -> None:
+        self.draft = draft
         # Its refusals are dropped, because reading the new instance makes them in their proper places.
         self.fields = Fields(draft.fields.clock, draft.fields.limits)
         self.uses = UseReader(self.fields, Instance(self.fields.clock, [], [], [], materials=materials))
@@ -149,44 +137,34 @@ class _Takings:
     def since_parent(self, is_export: bool) -> dict[int, Fraction]:
         draft = self.draft
         before = {
-            (job["id"], each["id"]): Work(job, each)
-            for job in draft.parent.instance["jobs"]
-            for each in job["operations"]
+            (job["id"], each["id"]): (job, each) for job in draft.parent.instance["jobs"] for each in job["operations"]
         }
         for job, operation in draft.dropped:
             if (key := (job["id"], operation["id"])) in before:
-                self.add(
-                    Work(job, operation), before.pop(key).operation, self.was_begun(key, operation, self.assume_on_plan)
-                )
-        for job in draft.jobs.values():
-            for operation in job["operations"]:
-                earlier, has_begun = before.pop((job["id"], operation["id"]), None), self.has_begun(operation)
-                if earlier:
-                    self.add(
-                        Work(job, operation) if operation.get("consumes") or not has_begun else earlier,
-                        earlier.operation,
-                        has_begun,
-                        operation,
-                    )
-                elif (start := draft.fixed_time(operation, "start")) is not None and draft.then < start <= draft.now:
-                    self.add(Work(job, operation), {}, has_begun=True)
-        for key, work in before.items() if is_export else ():  # an export leaves out the orders that are finished
-            self.add(
-                work, work.operation, self.was_begun(key, {}, assume_on_plan=True) or self.had_begun(work.operation)
-            )
+                has_begun = self.has_begun(operation) or (draft.is_on_plan and self.was_to_begin(key))
+                self.add(job, operation, before.pop(key)[1], operation, has_begun)
+        for key, operation in draft.steps():
+            job, has_begun = draft.jobs[key[0]], self.has_begun(operation)
+            if key in before:
+                earlier_job, earlier = before.pop(key)
+                if operation.get("consumes") or not has_begun:
+                    self.add(job, operation, earlier, operation, has_begun)
+                else:
+                    self.add(earlier_job, earlier, earlier, operation, has_begun)
+            elif (start := draft.fixed_time(operation, "start")) is not None and draft.then < start <= draft.now:
+                self.add(job, operation, {}, operation, has_begun=True)
+        for key, (job, earlier) in before.items() if is_export else ():  # an export leaves out finished orders
+            self.add(job, earlier, earlier, earlier, self.was_to_begin(key) or self.had_begun(earlier))
         return self.taken
 
-    def add(self, work: Work, earlier: JsonObject, has_begun: bool, progress: JsonObject | None = None) -> None:
-        """`earlier` is the operation in the parent, and `progress` says how many pieces are made by now."""
-        if not work.operation.get("consumes"):
+    def add(self, job: JsonObject, operation: JsonObject, then: JsonObject, now: JsonObject, has_begun: bool) -> None:
+        """`operation` says what is consumed. `then` and `now` say how far it had come in the parent, and has now."""
+        if not operation.get("consumes"):
             return
-        for sign, state, is_over in (
-            (1, earlier, self.had_begun(earlier)),
-            (-1, progress or work.operation, has_begun),
-        ):
-            quantity = self.fields.amount(work.job, _NOWHERE, "quantity")
+        for sign, state, is_over in ((1, then, self.had_begun(then)), (-1, now, has_begun)):
+            quantity = self.fields.amount(job, _NOWHERE, "quantity")
             lot = read_lot(self.fields, {"completed_quantity": state.get("completed_quantity")}, _NOWHERE, quantity)
-            for material, left in () if is_over else self.uses.read(work.operation, _NOWHERE, lot):
+            for material, left in () if is_over else self.uses.read(operation, _NOWHERE, lot):
                 self.taken[material] += sign * left
 
     def has_begun(self, operation: JsonObject) -> bool:
@@ -196,10 +174,9 @@ class _Takings:
     def had_begun(self, earlier: JsonObject) -> bool:
         if earlier.get("done") or earlier.get("fixed") is None:
             return bool(earlier.get("done"))
-        return self.draft.parent.ticks_on(self.fields.clock, earlier["fixed"]["start"]) <= self.draft.then
+        return self.draft.ticks(earlier["fixed"]["start"]) <= self.draft.then
 
-    def was_begun(self, key: OperationKey, operation: JsonObject, assume_on_plan: bool) -> bool:
-        """For work that is in the new instance no more."""
-        planned = self.draft.plan.get(key)
-        is_on_plan = assume_on_plan and (key not in self.draft.reported or key[0] in self.draft.jobs)
-        return self.has_begun(operation) or bool(is_on_plan and planned and planned.start < self.draft.now)
+    def was_to_begin(self, key: OperationKey) -> bool:
+        """By the parent's plan, for work that is in the new instance no more."""
+        planned, may_assume = self.draft.plan.get(key), key not in self.draft.reported or key[0] in self.draft.jobs
+        return may_assume and planned is not None and planned.start < self.draft.now

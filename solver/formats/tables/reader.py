@@ -8,6 +8,7 @@ from typing import NotRequired
 
 from solver.formats import wording
 from solver.formats.clock import clock_of
+from solver.formats.document import parts_along
 from solver.formats.tables import unmapped_columns
 from solver.formats.tables.families import Families
 from solver.formats.tables.headers import OPERATIONS
@@ -23,7 +24,7 @@ from solver.formats.tables.table import Column, text_of
 from solver.formats.tables.values import UNIT_NAMES, Values
 from solver.formats.tables.work import WorkReader
 from solver.model.errors import ColumnReading, ErrorEntry, InvalidInput, invalid
-from solver.model.fields import Fields, JsonObject, Place, objects_in, present
+from solver.model.fields import Fields, JsonObject, Place, listed_machines, objects_in, present
 from solver.model.limits import InputLimits
 
 _MEANING_OF_FIELD = {
@@ -113,7 +114,7 @@ class TableReader:
         work = WorkReader(table, values, self._machine_lists(document), self._families(document), needs)
         self.orders = OrderReader(work)
         jobs = self.orders.read()
-        used = _machines_used(jobs)
+        used = list({name: None for job in jobs for step in job["operations"] for name in listed_machines(step)})
         self.shop = ShopReader(self.shop_tables, values, used, needs)
         self._add_shop_sheets(document)
         if supplies.added:
@@ -138,15 +139,8 @@ class TableReader:
                 case _:
                     meaning = within_job[0]
             return {**self.table.place(row, meaning), "detail": error["detail"]}
-        part: object = self.document
-        origin = None
-        with contextlib.suppress(LookupError, ValueError):
-            for step in steps:
-                if not isinstance(part, list | dict):
-                    break
-                part = part[int(step)] if isinstance(part, list) else part[step]
-                origin = self.shop.origins.get(id(part), origin)
-        if origin:
+        origins = [self.shop.origins.get(id(part)) for part in parts_along(self.document, steps)]
+        if origin := next(filter(None, reversed(origins)), None):
             table, row = origin
             return {**table.place(row, steps[-1]), "detail": error["detail"]}
         is_from_shop = steps and steps[0] in self.options.get("shop", {}) and steps[0] not in self.options
@@ -283,13 +277,6 @@ class TableReader:
                 f"weekends included. Give shifts on a sheet Shifts or with {wording.give_shop()}."
             )
         del self.warnings[MAX_WARNINGS:]
-
-
-def _machines_used(jobs: list[JsonObject]) -> list[str]:
-    operations = (operation for job in jobs for operation in job["operations"])
-    return list(
-        {option["machine"]: None for operation in operations for option in operation.get("alternatives", [operation])}
-    )
 
 
 def _calendars_of_resources(shop: JsonObject, calendars: list[JsonObject]) -> list[JsonObject]:
