@@ -8,22 +8,13 @@ from typing import NamedTuple
 from solver.formats.document import from_document
 from solver.formats.encoding import decode, parse_json
 from solver.formats.instance_sets import pick_instance
+from solver.formats.tables import sheets
 from solver.formats.tables.code_page_recognition import recogniser
 from solver.formats.tables.options import TableOptions, with_inherited
 from solver.formats.tables.reader import TableReader, has_known_header
-from solver.formats.tables.sheets import (
-    HEAD,
-    Sheet,
-    find_delimiter,
-    has_fixed_widths,
-    is_workbook,
-    read_csv,
-    without_comments,
-)
 from solver.formats.tables.workbook import read_workbook
 from solver.formats.text import looks_like_fjsp, looks_like_taillard, read_fjsp, read_layout, read_orlib, read_taillard
 from solver.model.errors import InvalidInput, invalid, invalid_text, quote, suggest
-from solver.model.fields import JsonObject
 from solver.model.instance import Instance
 from solver.model.limits import DEFAULT_LIMITS, VALUES_PER_OPERATION, InputLimits
 
@@ -71,9 +62,9 @@ def parse_file(
     warnings: list[str] = []
     options, shop = with_inherited(table_options or {}, inherited or {}), (inherited or {}).get("shop", {})
     wanted = options.pop("instance_name", None)
-    if file_format == "xlsx" or (file_format is None and is_workbook(data)):
+    if file_format == "xlsx" or (file_format is None and sheets.is_workbook(data)):
         _refuse_instance_name(wanted)
-        return _from_sheets(read_workbook(data, limits), "xlsx", options, shop, warnings, limits)
+        return _parse_table(TableReader(read_workbook(data, limits), options, warnings, shop, limits), "xlsx")
     if "sheet" not in (table_options or {}):
         options.pop("sheet", None)
     is_json = re.match(rb"\s*\{", data)
@@ -89,7 +80,7 @@ def parse_file(
     if file_format != "json":
         limits.refuse_if_crowded(max(text.count("\n"), text.count("\r")), 2, "lines")
     if file_format == "csv":
-        return _from_sheets([read_csv(text, limits)], "csv", options, shop, warnings, limits)
+        return _parse_table(TableReader([sheets.read_csv(text, limits)], options, warnings, shop, limits), "csv")
     for name in (name for name in table_options or () if name != "instance_name"):
         raise invalid(f"/{name}", f"{name} is a parameter for CSV and XLSX, and this file is neither")
     if file_format == "json":
@@ -106,7 +97,7 @@ def parse_file(
 
 def _detect(text: str) -> str | None:
     """None for the benchmark formats, which only their layout tells apart."""
-    head = without_comments(text[:HEAD])
+    head = sheets.without_comments(text[: sheets.HEAD])
     if re.match(r'\s*(/\*|```(?!\w*\s+\w+[ ,;\t])|\{|\[\s*([\[\]{"\d]|$)|$)', head):
         return "json"
     if markup := _MARKUP.match(head):
@@ -115,13 +106,13 @@ def _detect(text: str) -> str | None:
             f"this is {kind}, which is not read; save it as CSV or XLSX with a row for each operation, or send JSON"
         )
         raise invalid_text(markup[0].count("\n") + 1, 1, detail)
-    if has_fixed_widths(head) and has_known_header([re.sub(" +", "\t", line) for line in head.splitlines()[:50]], "\t"):
+    if sheets.has_fixed_widths(head) and has_known_header(re.sub(" +", "\t", head), "\t"):
         return "csv"
-    if not (delimiter := find_delimiter(head)):
+    if not (delimiter := sheets.find_delimiter(head)):
         return None
     # Bare numbers are the line `jobs machines`, unless a header stands above them.
     sizes = _JOBS_MACHINES.search(head)
-    return "csv" if not sizes or has_known_header(head[: sizes.start()].splitlines()[:50], delimiter) else None
+    return "csv" if not sizes or has_known_header(head[: sizes.start()], delimiter) else None
 
 
 def _refuse_instance_name(wanted: str | None) -> None:
@@ -131,17 +122,9 @@ def _refuse_instance_name(wanted: str | None) -> None:
         )
 
 
-def _from_sheets(
-    sheets: list[Sheet],
-    file_format: str,
-    options: TableOptions,
-    inherited_shop: JsonObject,
-    warnings: list[str],
-    limits: InputLimits,
-) -> Parsed:
-    reader = TableReader(sheets, options, warnings, inherited_shop, limits)
+def _parse_table(reader: TableReader, file_format: str) -> Parsed:
     try:
-        return Parsed(reader.read(), file_format, warnings, reader)
+        return Parsed(reader.read(), file_format, reader.warnings, reader)
     except InvalidInput as refusal:
         raise InvalidInput(refusal.errors, reader.columns()) from None
 

@@ -161,22 +161,17 @@ def _fill_in_units(instance: Instance, plan: Plan) -> None:
 
 
 def _best_unit(instance: Instance, plan: Plan, number: int, used: dict[int, UnitState]) -> int:
-    operation, machine, start = (
-        instance.operations[number],
-        instance.machines[plan.machine[number]],
-        int(plan.start[number]),
-    )
+    operation, machine = instance.operations[number], instance.machines[plan.machine[number]]
+    start = int(plan.start[number])
     if operation.fixed and operation.fixed.is_fact and plan.machine[number] == operation.machine:
         return operation.fixed.unit
     choices = dict(used)
     if (unused := next(unit for unit in itertools.count() if unit not in used)) < machine.capacity:
         choices[unused] = UnitState(machine.initial_family, min(start, instance.now))
-    return min(
-        (
-            machine.finish(free, needed := machine.changeover(family, operation.family)) > start,
-            free > start,
-            needed,
-            unit,
-        )
-        for unit, (family, free) in choices.items()
-    )[-1]
+
+    def badness(unit: int) -> tuple[bool, bool, int, int]:
+        family, free = choices[unit]
+        changeover = machine.changeover(family, operation.family)
+        return machine.finish(free, changeover) > start, free > start, changeover, unit
+
+    return min(choices, key=badness)

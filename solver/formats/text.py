@@ -90,10 +90,7 @@ def read_orlib(layout: Layout, warnings: list[str]) -> JsonObject:
         pairs = range(0, len(values) - 2 * closed[-1], 2)
         if not pairs:
             raise row.error(0, f"job {job} has no operations")
-        operations = [
-            {"machine": names.name(row, values, at), "duration": duration(row, values, at + 1)} for at in pairs
-        ]
-        jobs.append({"operations": operations})
+        jobs.append({"operations": [names.pair(row, values, at) for at in pairs]})
     *others, last = (len(job["operations"]) for job in jobs)
     lost_its_end = len(others) > 1 and all(closed[:-1]) and not closed[-1]
     is_short = len(others) > 0 and set(others) == {layout.machines} and last < layout.machines and not closed[-1]
@@ -126,10 +123,9 @@ def read_taillard(layout: Layout, warnings: list[str]) -> JsonObject:
 def looks_like_fjsp(layout: Layout) -> bool:
     """Brandimarte's header ends in the mean number of alternatives; without it, only the counts can tell."""
     has_fjsp_header = len(layout.header.text.split()) == FJSP_HEADER
+    rows = [line for line in layout.body if not line.is_title]
     try:
-        for row in [line for line in layout.body if not line.is_title][
-            : 1 if has_fjsp_header else min(layout.jobs, SAMPLE_JOBS)
-        ]:
+        for row in rows[: 1 if has_fjsp_header else min(layout.jobs, SAMPLE_JOBS)]:
             _flexible_job(row, MachineNames(layout.machines))
     except InvalidInput:
         return False
@@ -199,9 +195,7 @@ def _flexible_job(row: Line, names: "MachineNames") -> JsonObject:
 
     for _ in range(count(0, "operations", 3)):
         pairs = range(at + 1, at + 1 + 2 * count(at, "alternatives", 2), 2)
-        options = [
-            {"machine": names.name(row, values, pair), "duration": duration(row, values, pair + 1)} for pair in pairs
-        ]
+        options = [names.pair(row, values, pair) for pair in pairs]
         operations.append(options[0] if len(options) == 1 else {"alternatives": options})
         at = pairs.stop
     if at < len(values):
@@ -242,3 +236,7 @@ class MachineNames:
                 raise row.error(at, f"{number} is not one of the {self.announced} machines that the header announces")
             self.names[number] = str(number)
         return self.names[number]
+
+    def pair(self, row: Line, values: list[float], at: int) -> JsonObject:
+        """A machine, and the duration that follows it."""
+        return {"machine": self.name(row, values, at), "duration": duration(row, values, at + 1)}

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, time
 from typing import NamedTuple, cast
 
-from solver.model.schedule import Schedule, ScheduledOperation
+from solver.model.schedule import Schedule, ScheduledJob, ScheduledOperation
 
 MAX_METADATA_COLUMNS = 200  # keys that differ from row to row would otherwise make the table's size quadratic
 EXCEL_INTEGER_LIMIT = 10**15  # Excel keeps 15 digits
@@ -13,6 +13,11 @@ EXCEL_INTEGER_LIMIT = 10**15  # Excel keeps 15 digits
 FOR_OPERATORS = (
     *("machine", "local_start", "local_end", "job", "operation"),
     *("order_quantity", "order_due", "resources", "batch"),
+)
+OPTIONAL_FOR_ORDERS = (
+    *("end_at", "due", "due_at", "late", "tardiness"),
+    *("work", "waiting", "waits_most_for", "closed", "late_in_empty_shop", "changeover"),
+    *("waiting_for_resources", "resources_lacked", "waiting_for_materials", "materials_lacked", "overlap"),
 )
 
 Cell = str | float | datetime | time | None
@@ -26,7 +31,7 @@ class Listing(NamedTuple):
 
 def operations(schedule: Schedule) -> Listing:
     entries = schedule["operations"]
-    return _listing(_operation_keys(entries), entries, _merged_extras(schedule, entries))
+    return _listing(_operation_keys(entries), entries, _operation_metadata(schedule, entries))
 
 
 def in_dispatch_order(schedule: Schedule) -> dict[str, list[ScheduledOperation]]:
@@ -42,11 +47,9 @@ def dispatch(schedule: Schedule, entries: Sequence[ScheduledOperation] | None = 
         entries = [entry for own in in_dispatch_order(schedule).values() for entry in own]
     named = {entry["job"] for entry in entries}
     jobs = {job["id"]: job for job in schedule["jobs"] if job["id"] in named}
-    keys, extras = _operation_keys(entries), _merged_extras(schedule, entries)
-    plain = _listing(keys, entries, extras)
-    is_dated = "start_at" in keys
+    keys, metadata = _operation_keys(entries), _operation_metadata(schedule, entries)
     added: dict[str, Callable[[ScheduledOperation], Cell]] = {}
-    if is_dated:
+    if "start_at" in keys:
         added["local_start"] = lambda entry: _local(entry.get("start_at"))
         added["local_end"] = lambda entry: _local(entry.get("end_at"))
     if _has(jobs.values(), "quantity"):
@@ -55,51 +58,27 @@ def dispatch(schedule: Schedule, entries: Sequence[ScheduledOperation] | None = 
         added["order_due"] = lambda entry: _local(jobs[entry["job"]].get("due_at"))
     elif _has(jobs.values(), "due"):
         added["order_due"] = lambda entry: jobs[entry["job"]].get("due")
-    added = {name: value for name, value in added.items() if name not in plain.headers}
-    headers = [*plain.headers, *added]
-    first = [name for name in FOR_OPERATORS if name in keys or name in added]
-    last = [name for name in keys if name not in first]
-    order = [headers.index(name) for name in first]
-    order += [*range(len(keys), len(plain.headers)), *map(headers.index, last)]
-
-    def rows() -> Iterator[list[Cell]]:
-        for entry, row in zip(entries, plain.rows, strict=True):
-            cells = [*row, *(value(entry) for value in added.values())]
-            yield [cells[at] for at in order]
-
-    return Listing([headers[at] for at in order], rows())
+    first = [name for name in FOR_OPERATORS if name in keys or (name in added and not _has(metadata, name))]
+    rows = ({**entry, **{name: value(entry) for name, value in added.items()}} for entry in entries)
+    return _listing(first, rows, metadata, [name for name in keys if name not in first])
 
 
 def orders(schedule: Schedule) -> Listing:
-    entries: list[dict[str, object]] = []
-    for job in schedule["jobs"]:
-        delay, late = job.get("delay"), {"late": job["tardiness"] > 0} if "due" in job else {}
-        entries.append({**job, "job": job["id"], **late})
-        if delay:
-            waiting = delay["waiting"]
-            entries[-1].update(
-                delay, waiting=sum(waiting.values()), waits_most_for=max(waiting, key=waiting.__getitem__, default=None)
-            )
-            for cause, times in (("resources", delay.get("resources")), ("materials", delay.get("materials"))):
-                if times:
-                    entries[-1].update(
-                        {f"waiting_for_{cause}": sum(times.values()), f"{cause}_lacked": ", ".join(times)}
-                    )
-    keys = (
-        "end_at",
-        "due",
-        "due_at",
-        "late",
-        "tardiness",
-        "work",
-        "waiting",
-        "waits_most_for",
-        "closed",
-        "late_in_empty_shop",
-        "changeover",
-        *("waiting_for_resources", "resources_lacked", "waiting_for_materials", "materials_lacked", "overlap"),
-    )
-    return _listing(["job", "end", *(key for key in keys if _has(entries, key))], entries, list(map(_extras, entries)))
+    entries = list(map(_order_entry, schedule["jobs"]))
+    keys = ["job", "end", *(key for key in OPTIONAL_FOR_ORDERS if _has(entries, key))]
+    return _listing(keys, entries, _within_column_limit(list(map(_metadata, entries))))
+
+
+def _order_entry(job: ScheduledJob) -> Entry:
+    entry: dict[str, object] = {**job, "job": job["id"], **({"late": job["tardiness"] > 0} if "due" in job else {})}
+    if delay := job.get("delay"):
+        waiting = delay["waiting"]
+        longest = max(waiting, key=waiting.__getitem__, default=None)
+        entry.update(delay, waiting=sum(waiting.values()), waits_most_for=longest)
+        for cause, times in (("resources", delay.get("resources")), ("materials", delay.get("materials"))):
+            if times:
+                entry[f"waiting_for_{cause}"], entry[f"{cause}_lacked"] = sum(times.values()), ", ".join(times)
+    return entry
 
 
 LISTS = {"operations": operations, "dispatch": dispatch, "orders": orders}
@@ -110,12 +89,13 @@ def _operation_keys(entries: Sequence[Entry]) -> list[str]:
     return ["job", "operation", "machine", "start", "end", *(key for key in optional if _has(entries, key))]
 
 
-def _merged_extras(schedule: Schedule, entries: Sequence[ScheduledOperation]) -> list[Entry]:
-    of_job = {job["id"]: _extras(job) for job in schedule["jobs"] if "metadata" in job}
-    return [
-        {**of_job.get(entry["job"], {}), **own} if (own := _extras(entry)) else of_job.get(entry["job"], own)
+def _operation_metadata(schedule: Schedule, entries: Sequence[ScheduledOperation]) -> list[Entry]:
+    of_job = {job["id"]: _metadata(job) for job in schedule["jobs"] if "metadata" in job}
+    merged = [
+        {**of_job.get(entry["job"], {}), **own} if (own := _metadata(entry)) else of_job.get(entry["job"], own)
         for entry in entries
     ]
+    return _within_column_limit(merged)
 
 
 def _local(timestamp: str | None) -> datetime | None:
@@ -134,22 +114,26 @@ def _has(entries: Iterable[Entry], key: str) -> bool:
     return any(key in entry for entry in entries)
 
 
-def _extras(entry: Entry) -> Entry:
+def _metadata(entry: Entry) -> Entry:
     metadata = entry.get("metadata")
     return metadata if isinstance(metadata, dict) else {} if metadata is None else {"metadata": metadata}
 
 
-def _listing(keys: list[str], entries: Sequence[Entry], extras: Sequence[Entry]) -> Listing:
-    names = list({name: None for each in extras for name in each})
-    if len(names) > MAX_METADATA_COLUMNS:
-        names, extras = ["metadata"], [{"metadata": each or None} for each in extras]
+def _within_column_limit(metadata: list[Entry]) -> list[Entry]:
+    is_too_wide = len({name for each in metadata for name in each}) > MAX_METADATA_COLUMNS
+    return [{"metadata": each or None} for each in metadata] if is_too_wide else metadata
 
-    def rows() -> Iterator[list[Cell]]:
-        for entry, own in zip(entries, extras, strict=True):
-            cells = [_shown(entry, key) for key in keys]
-            yield [_cell(value) for value in (*cells, *map(own.get, names))]
 
-    return Listing([*keys, *(f"{name} (metadata)" if name in keys else name for name in names)], rows())
+def _listing(first: list[str], entries: Iterable[Entry], metadata: list[Entry], last: Sequence[str] = ()) -> Listing:
+    """The columns of the metadata stand between the `first` and the `last` of the entries' own."""
+    names = list({name: None for each in metadata for name in each})
+
+    def row(entry: Entry, own: Entry) -> list[Cell]:
+        values = *(_shown(entry, key) for key in first), *map(own.get, names), *(_shown(entry, key) for key in last)
+        return list(map(_cell, values))
+
+    headers = [f"{name} (metadata)" if name in first or name in last else name for name in names]
+    return Listing([*first, *headers, *last], map(row, entries, metadata))
 
 
 def _cell(value: object) -> Cell:

@@ -17,7 +17,7 @@ from solver.formats.tables.needs import NeedReader, Supplies
 from solver.formats.tables.options import BEGINS_NOW, TableOptions
 from solver.formats.tables.orders import OrderReader
 from solver.formats.tables.sheet_roles import SheetRoles
-from solver.formats.tables.sheets import Sheet
+from solver.formats.tables.sheets import SAMPLE_ROWS, Sheet
 from solver.formats.tables.shop_sheets import ShopReader, read_settings
 from solver.formats.tables.shop_vocabulary import OF_MACHINES
 from solver.formats.tables.table import Column, text_of
@@ -45,7 +45,8 @@ class ColumnReport(ColumnReading):
     may_be: NotRequired[str]  # the meaning that a column which was not read may have
 
 
-def has_known_header(lines: list[str], delimiter: str) -> bool:
+def has_known_header(text: str, delimiter: str) -> bool:
+    lines = text.splitlines()[:SAMPLE_ROWS]
     rows = [line.split(delimiter) for line in lines if line.count(delimiter) > 1 and line[:1] != "#"]
     readings = ([OPERATIONS.readings(cell.strip()) for cell in cells] for cells in rows)
     return any(len({meaning for each in row for meaning in list(each)[:1]}) > 1 for row in readings)
