@@ -9,9 +9,9 @@ LOCK_FIELDS = UNLOCK_FIELDS | {"start", "machine"}
 REPORT_FIELDS = LOCK_FIELDS | {"end", "completed_quantity"}
 
 
-def report(draft: Draft, change: object, place: Place) -> None:
+def report(draft: Draft, change: JsonObject, place: Place) -> None:
     """What a report leaves out comes from an earlier report, or else from the plan."""
-    if not draft.fields.is_object(change, place, REPORT_FIELDS) or (step := draft.step(change, place)) is None:
+    if (step := draft.step(change, place)) is None:
         return
     given, operation = present(change, without=("job", "operation")), step.source
     start, end = (draft.fields.time(given, place, edge) if edge in given else None for edge in ("start", "end"))
@@ -40,9 +40,9 @@ def report(draft: Draft, change: object, place: Place) -> None:
     _fix(draft, step, place, machine, start, end)
 
 
-def lock(draft: Draft, change: object, place: Place) -> None:
+def lock(draft: Draft, change: JsonObject, place: Place) -> None:
     """Without `start` or `machine`, it is locked as it was planned."""
-    if not draft.fields.is_object(change, place, LOCK_FIELDS) or (step := _open_step(draft, change, place)) is None:
+    if (step := _open_step(draft, change, place)) is None:
         return
     planned = draft.plan.get(step.key)
     start = draft.fields.time(change, place, "start", planned.start if planned else None)
@@ -55,9 +55,9 @@ def lock(draft: Draft, change: object, place: Place) -> None:
     _fix(draft, step, place, machine, start, end)
 
 
-def unlock(draft: Draft, change: object, place: Place) -> None:
+def unlock(draft: Draft, change: JsonObject, place: Place) -> None:
     """Running work is taken off its machine, and what is left of it is planned anew."""
-    if draft.fields.is_object(change, place, UNLOCK_FIELDS) and (step := _open_step(draft, change, place)):
+    if step := _open_step(draft, change, place):
         step.source.pop("fixed", None)
         draft.reported.add(step.key)
 

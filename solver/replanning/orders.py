@@ -2,7 +2,6 @@
 
 import itertools
 
-from solver.formats.document import JOB_FIELDS
 from solver.formats.operations import OPERATION_FIELDS
 from solver.model.errors import quote
 from solver.model.fields import JsonObject, Place, present
@@ -12,9 +11,7 @@ from solver.replanning.people import drop_people_no_longer_needed
 PROGRESS_FIELDS = ("done", "fixed", "completed_quantity")
 
 
-def add_job(draft: Draft, change: object, place: Place) -> None:
-    if not draft.fields.is_object(change, place, JOB_FIELDS):
-        return
+def add_job(draft: Draft, change: JsonObject, place: Place) -> None:
     unused = (name for name in map(str, itertools.count(len(draft.jobs))) if name not in draft.jobs)
     job_id = draft.fields.id(change, place, "id", "") or next(unused)
     if job_id in draft.jobs:
@@ -27,18 +24,15 @@ def add_job(draft: Draft, change: object, place: Place) -> None:
     draft.reported.update((job_id, name) for name in draft.steps_of(job_id))
 
 
-def remove_job(draft: Draft, change: object, place: Place) -> None:
-    assert place.parent is not None
-    if job_id := draft.known_id({place.key: change}, place.parent, place.key, "job", draft.jobs):
+def remove_job(draft: Draft, change: JsonObject, place: Place) -> None:
+    if job_id := draft.known_id(change, place, "remove_job", "job", draft.jobs):
         job = draft.jobs.pop(job_id)
         draft.dropped += [(job, operation) for operation in job["operations"]]
         draft.removed.add(job_id)
 
 
-def update_job(draft: Draft, change: object, place: Place) -> None:
+def update_job(draft: Draft, change: JsonObject, place: Place) -> None:
     """A field that is null is taken off the job. New operations keep the progress of old ones with their ids."""
-    if not draft.fields.is_object(change, place, JOB_FIELDS):
-        return
     if (job_id := draft.known_id(change, place, "id", "job", draft.jobs)) is None:
         return
     job = draft.jobs[job_id]

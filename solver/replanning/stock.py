@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from solver.constraints.alternatives.read import read_lot
-from solver.constraints.materials.read import MATERIAL_FIELDS, UseReader, read_materials, read_receipts
+from solver.constraints.materials.read import UseReader, read_materials, read_receipts
 from solver.model.errors import quote
 from solver.model.fields import MAX_AMOUNT, Fields, JsonObject, Place, present
 from solver.model.instance import Instance
@@ -17,10 +17,8 @@ from solver.replanning.parent import OperationKey
 _NOWHERE = Place(None, "")
 
 
-def update_material(draft: Draft, change: object, place: Place) -> None:
+def update_material(draft: Draft, change: JsonObject, place: Place) -> None:
     fields = draft.fields
-    if not fields.is_object(change, place, MATERIAL_FIELDS):
-        return
     materials = {draft.as_id(each["id"]): each for each in draft.settings.get("materials", ())}
     if (name := draft.known_id(change, place, "id", "material", materials)) is None:
         return

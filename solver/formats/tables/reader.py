@@ -192,7 +192,7 @@ class TableReader:
 
     def _given_shop(self) -> JsonObject:
         """Parameters override `shop`, which overrides the sheet of settings."""
-        shop = present(self.options.get("shop", {}))
+        shop = {key: value for key, value in self.options.get("shop", {}).items() if value is not None}
         if "jobs" in shop:
             raise invalid("/shop/jobs", "the jobs come from the table, so shop must not have any")
         sheet = self.shop_tables.get("settings")
