@@ -35,7 +35,7 @@ class Parsed(NamedTuple):
         with self.placing_errors():
             instance = from_document(document, pointer, limits)
         instance.warnings[:0] = self.warnings
-        instance.table = self.table.lasting_options() if self.table else {}
+        instance.table = self.table.options_to_inherit() if self.table else {}
         return instance
 
     @contextlib.contextmanager

@@ -2,7 +2,7 @@
 
 from solver.model.fields import JsonObject, Place, listed_machines, present
 from solver.replanning.draft import Draft, Step
-from solver.replanning.people import hides_its_duration, named, people_as_planned
+from solver.replanning.people import fixed_resources, needs_explicit_end, people_as_planned
 
 UNLOCK_FIELDS = frozenset({"job", "operation"})
 LOCK_FIELDS = UNLOCK_FIELDS | {"start", "machine"}
@@ -51,7 +51,7 @@ def lock(draft: Draft, change: JsonObject, place: Place) -> None:
     draft.reported.add(step.key)
     machine, end = _machine(draft, change, place), None
     if planned and start == planned.start and machine in (None, planned.machine):
-        end = planned.end if hides_its_duration(draft, step.source, planned) else None
+        end = planned.end if needs_explicit_end(draft, step.source, planned) else None
     _fix(draft, step, place, machine, start, end)
 
 
@@ -119,12 +119,12 @@ def _fix(draft: Draft, step: Step, place: Place, machine: str | None, start: int
 def _people(draft: Draft, step: Step, machine: str | None, start: int, *, stays: bool) -> JsonObject:
     """Work that began at another time keeps its people too. A lock that is moved gets whoever is free then."""
     operation, planned = step.source, draft.plan.get(step.key)
-    is_where_planned = planned is not None and planned.machine == machine
-    if stays and named(operation) and start == draft.fixed_time(operation, "start"):
-        return {"resources": named(operation)}
-    if planned and is_where_planned and (start == planned.start or start <= draft.now):
+    named = fixed_resources(operation) if stays else []
+    if named and start == draft.fixed_time(operation, "start"):
+        return {"resources": named}
+    if planned and planned.machine == machine and (start == planned.start or start <= draft.now):
         return people_as_planned(draft, operation, planned, with_times=start == planned.start)
-    untimed = [each for each in named(operation) if stays and each.get("start") is None and each.get("end") is None]
+    untimed = [each for each in named if each.get("start") is None and each.get("end") is None]
     return {"resources": untimed} if untimed else {}
 
 

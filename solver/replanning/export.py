@@ -16,7 +16,7 @@ from solver.model.limits import InputLimits
 from solver.replanning.parent import Parent
 
 INTERVAL_LISTS = ("downtime", "overtime", "closed", "open")
-PASSING_FIELDS = frozenset({"id", "downtime", "overtime"})  # a machine can get these without ever having been listed
+FIELDS_OF_UNLISTED = frozenset({"id", "downtime", "overtime"})  # a replan can give these to a machine that no list had
 
 
 def inheritance(parent: Parent, now: object) -> JsonObject:
@@ -55,8 +55,8 @@ def read_export(
             document[key] = [
                 _on_any_clock(each, parent.clock) if id(each) in inherited else each for each in document[key]
             ]
-    # A parent that says nothing lasting about its machines had no list of them, so the export may name new ones.
-    is_open = has_parents_machines and all(each.keys() <= PASSING_FIELDS for each in document["machines"])
+    # If the parent's machines have no other fields, the user never listed them, so the export may name new ones.
+    is_open = has_parents_machines and all(each.keys() <= FIELDS_OF_UNLISTED for each in document["machines"])
     new = _new_machines(document) if is_open else []
     if new:
         document["machines"] = [*document["machines"], *({"id": name} for name in new)]

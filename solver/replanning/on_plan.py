@@ -7,7 +7,7 @@ from solver.model.fields import JsonObject
 from solver.model.timeline import FOREVER
 from solver.replanning.draft import Draft, Step
 from solver.replanning.parent import Held, Planned
-from solver.replanning.people import hides_its_duration, people_as_planned
+from solver.replanning.people import needs_explicit_end, people_as_planned
 
 
 def drop_lapsed_locks(draft: Draft) -> None:
@@ -58,7 +58,7 @@ def let_lifted_work_pause(draft: Draft, errors: list[ErrorEntry]) -> bool:
 
 
 def _as_planned(draft: Draft, operation: JsonObject, planned: Planned, *, with_end: bool) -> JsonObject:
-    end = {"end": draft.number(planned.end)} if with_end or hides_its_duration(draft, operation, planned) else {}
+    end = {"end": draft.number(planned.end)} if with_end or needs_explicit_end(draft, operation, planned) else {}
     people = {} if operation.get("done") else people_as_planned(draft, operation, planned)
     return {"start": draft.number(planned.start), **end, **draft.placement(planned), **people}
 

@@ -9,7 +9,8 @@ def people_as_planned(draft: Draft, operation: JsonObject, planned: Planned, *, 
     """The field for `fixed`, or nothing if the work held nobody who could still meet one of its needs."""
     if not planned.resources:
         return {}
-    able = _able(draft, operation, planned.machine) | {draft.as_id(each.get("id")) for each in named(operation)}
+    able = _eligible_resources(draft, operation, planned.machine)
+    able.update(draft.as_id(each.get("id")) for each in fixed_resources(operation))
     holdings = [each for each in draft.holdings(planned) if each.resource in able and each.resource in draft.resources]
     entries = [
         {"id": name, "amount": amount, "start": draft.number(start), "end": draft.number(end)}
@@ -20,8 +21,11 @@ def people_as_planned(draft: Draft, operation: JsonObject, planned: Planned, *, 
     return {"resources": entries} if entries else {}
 
 
-def hides_its_duration(draft: Draft, operation: JsonObject, planned: Planned) -> bool:
-    """Whether that came from an `any_of` whose choice it never held, as one for a setup that took no time."""
+def needs_explicit_end(draft: Draft, operation: JsonObject, planned: Planned) -> bool:
+    """Whether its duration came from an `any_of`, although it held none of the choices.
+
+    That happens to a need for a setup that took no time. Its resources then do not tell how long the work takes.
+    """
     held = {each["id"] for each in planned.resources}
     lists = (objects_in(need, "any_of") for need in _needs(draft, operation, planned.machine))
     return any(
@@ -31,20 +35,21 @@ def hides_its_duration(draft: Draft, operation: JsonObject, planned: Planned) ->
     )
 
 
-def named(operation: JsonObject) -> list[JsonObject]:
+def fixed_resources(operation: JsonObject) -> list[JsonObject]:
     return objects_in(operation.get("fixed"), "resources")
 
 
 def drop_people_no_longer_needed(draft: Draft, operation: JsonObject) -> None:
     """For a lock whose operation has just been given a new routing."""
     start = draft.fixed_time(operation, "start")
-    if start is not None and start > draft.now and named(operation):
-        able = _able(draft, operation, draft.as_id(operation["fixed"].get("machine") or operation.get("machine")))
-        kept = [each for each in named(operation) if draft.as_id(each.get("id")) in able]
+    if start is not None and start > draft.now and fixed_resources(operation):
+        machine = draft.as_id(operation["fixed"].get("machine") or operation.get("machine"))
+        able = _eligible_resources(draft, operation, machine)
+        kept = [each for each in fixed_resources(operation) if draft.as_id(each.get("id")) in able]
         operation["fixed"] = {**operation["fixed"], "resources": kept}
 
 
-def _able(draft: Draft, operation: JsonObject, machine: str) -> set[str]:
+def _eligible_resources(draft: Draft, operation: JsonObject, machine: str) -> set[str]:
     """The resources that could meet one of its needs on this machine."""
     needs = _needs(draft, operation, machine)
     skills = {draft.as_id(need.get("skill")) for need in needs}

@@ -66,7 +66,7 @@ def _carried(draft: Draft, material: Material, taken: Fraction, to_buy: list[Jso
     if stock < 0:
         guess = "Work that has begun took more than there was, so the rest is taken to have come early"
         draft.fields.warn("overdrawn", f"{guess}: {float(-stock):,.10g} of {name}")
-        coming, stock = list(_less(coming, -stock)), Fraction(0)
+        coming, stock = list(_without_first_pieces(coming, -stock)), Fraction(0)
     coming += [(draft.now, stock - MAX_AMOUNT)] * (stock > MAX_AMOUNT)
     lead_time = material.source.get("lead_time")
     has_other_unit = clock.time_unit and parent.clock.time_unit not in (None, clock.time_unit)
@@ -102,7 +102,7 @@ def _ordered(draft: Draft, name: str, to_buy: list[JsonObject]) -> Iterator[tupl
             draft.fields.warn("not ordered", f"{trouble}, and its lead time begins now: {what}")
 
 
-def _less(receipts: list[tuple[int, Fraction]], early: Fraction) -> Iterator[tuple[int, Fraction]]:
+def _without_first_pieces(receipts: list[tuple[int, Fraction]], early: Fraction) -> Iterator[tuple[int, Fraction]]:
     for at, quantity in receipts:
         if quantity > early:
             yield at, quantity - early
@@ -116,7 +116,7 @@ def _parts(quantity: Fraction) -> list[Fraction]:
 
 
 def _number(exact: Fraction) -> float:
-    """Never less, since the last digit could otherwise make a shortage."""
+    """Rounds up, since a lost last digit could make a shortage."""
     if exact.denominator == 1:
         return exact.numerator
     return near if Fraction(str(near := float(exact))) >= exact else math.nextafter(near, math.inf)

@@ -29,7 +29,7 @@ Orders = list[list[Row]]
 
 
 def suspected(table: Table, orders: Orders) -> Iterator[str]:
-    """As warnings."""
+    """A warning for each such sign."""
     of_routings = (_ids_of_rows, _several_parts, _several_versions, _choices_without_steps)
     for check in (*of_routings, _odd_units, _times_of_pieces, _times_of_orders):
         yield from check(table, orders) if orders else ()
@@ -137,7 +137,7 @@ def _times_of_orders(table: Table, orders: Orders) -> Iterator[str]:
 
 
 def _times_by_quantity(table: Table, orders: Orders, time: Column) -> list[dict[Cell, Cell]]:
-    """For each kind of work."""
+    """For each kind of work, the time that goes with each quantity."""
     if not (quantity := table.known.get("quantity")):
         return []
     named = table.columns_for("operation", "machine", "alternatives") + table.unread_products()

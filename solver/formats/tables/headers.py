@@ -15,7 +15,7 @@ TIMED = ("duration", "setup_time", "run_time", "lag", "default_changeover", "lea
 OF_LINE = re.compile(r"^(work ?orders?|workorder_ids|operations)[/.]|\((operations|work order operation)\)$", re.I)
 # What is added to the tier of a name. The lowest rank wins, and none of these outweighs a tier.
 _NAMES_IT, _SYNONYM, _PER_DROPPED_KIND, _OF_A_LINE = 0.25, 0.3, 0.03, -0.5
-_SHORTEST_GLUED = 3  # letters; shorter words would be found within any header
+_SHORTEST_JOINED = 3  # letters; shorter words would be found within any header
 _UNIT = re.compile(rf"(.+?)(?: in)? ({'|'.join(UNITS)})")
 _NUMBERED = re.compile(r" (id|no|nr|number|num|code|name)$")
 _JOINED_NUMBER = re.compile(r"(?<=\w\w)(?:[sn]?(?:nummer|nr)|number|num|id|no|code)$")
@@ -122,7 +122,7 @@ class Vocabulary:
             self._bags[bag].setdefault(meaning, tier)
 
     def unit_of(self, header: str) -> int | None:
-        return unit_of(header) or unit_of(self._unglued(header[:200]))
+        return unit_of(header) or unit_of(self._split_into_words(header[:200]))
 
     def readings(self, header: str) -> dict[str, Reading]:
         return dict(self._readings(header[:200]))
@@ -134,7 +134,7 @@ class Vocabulary:
             return {"run_time": Reading(_RATE_TIER, is_usual=False)} if "run_time" in self.meanings else {}
         found = self._read_usual(own)
         if not found:
-            ranks = next(filter(None, map(self._read_words, (*_forms(own), self._unglued(own)))), {})
+            ranks = next(filter(None, map(self._read_words, (*_forms(own), self._split_into_words(own)))), {})
             found = {meaning: Reading(rank + _SYNONYM, is_usual=False) for meaning, rank in ranks.items()}
         if own == whole:
             return found
@@ -143,9 +143,9 @@ class Vocabulary:
     @functools.cached_property
     def _words(self) -> frozenset[str]:
         known = {*ABBREVIATIONS, *QUALIFIERS, *IDENTIFIERS, *UNITS, *self._listed_words}
-        return frozenset(word for word in known if len(word) >= _SHORTEST_GLUED or word in ("op", "id", "no"))
+        return frozenset(word for word in known if len(word) >= _SHORTEST_JOINED or word in ("op", "id", "no"))
 
-    def _unglued(self, header: str) -> str:
+    def _split_into_words(self, header: str) -> str:
         """A database may lose the capitals that parted the words of "EstSetHours"."""
         text = header.lower() if header.isalpha() else ""
         parted = {0: ""}  # by the length of the text that is known words

@@ -87,7 +87,7 @@ _LOT_SIZES = (
     ("basis",),
     ("time", "basis"),
 )
-# Their progress is not that of the work.
+# A status or a count under a header with one of these words is not that of the work.
 OF_OTHER_THINGS = words("machine resource material stock delivery ship shipping tool operator component user center")
 _COUNTS = ("completed_quantity", "remaining_quantity", "percent_complete")
 _HAS_COLUMN = {
@@ -114,7 +114,7 @@ def versions(table: Table) -> list[Column]:
 
 
 def matters_anyway(header: tuple[str, ...]) -> bool:
-    """As "Customer due" does, and "Setup cost" does not."""
+    """Whether a header with a harmless word still bears on the plan, as "Customer due" does but not "Setup cost"."""
     is_wanted_date = "date" in header and has_word("^req|^want|^need", header)
     is_about_work = is_wanted_date or has_word(f"{_DUE}|^setup|^blocked", header)
     return is_about_work and not has_word("^cost|^price|^note|^desc|^payment|^supplier|^vendor", header)

@@ -209,16 +209,15 @@ def _add_columns(routing: Table, join: Join) -> None:
         if source is join.key:
             column.meaning = join.routing_key.meaning  # it says the same, and is not read again
         elif meaning in _OF_ORDER or meaning in orders.chosen:
-            _settle(
-                routing, column, meaning, is_guess=source.is_guess, wins=not join.is_by_order and meaning != "family"
-            )
+            wins = not join.is_by_order and meaning != "family"
+            _merge_column(routing, column, meaning, is_guess=source.is_guess, wins=wins)
     routing.chosen.update(orders.chosen)
     time = None if "duration" in routing.chosen or routing.has("run_time") else routing.known.get("duration")
     if time and routing.has("quantity") and not join.is_by_order:
         routing.remarks.append(whole_order_remark(routing, time))
 
 
-def _settle(routing: Table, column: Column, meaning: str, *, is_guess: bool, wins: bool) -> None:
+def _merge_column(routing: Table, column: Column, meaning: str, *, is_guess: bool, wins: bool) -> None:
     """Where both sheets have a meaning, a step's own counts before its order's, and that before its product's."""
     own = routing.known.get(meaning)
     if own and not wins and not cell_profile.is_blank(routing, own):

@@ -9,11 +9,11 @@ from solver.formats.tables.vocabulary import NOTHING
 from solver.model.errors import quote
 
 NAMES_LISTED = 5  # in warnings
-_ALWAYS = "|;\n\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}\N{IDEOGRAPHIC COMMA}\N{FULLWIDTH VERTICAL LINE}"
+_SEPARATORS = "|;\n\N{FULLWIDTH COMMA}\N{FULLWIDTH SEMICOLON}\N{IDEOGRAPHIC COMMA}\N{FULLWIDTH VERTICAL LINE}"
 _ENCLOSED = re.compile(r"[\[{\u3010]([^\[\]{}]*)[\]}\u3011]|[(\uff08]([^()]*[,'\d][^()]*)[)\uff09]")
 _QUOTED = re.compile(r"'([^']*)'|\"([^\"]*)\"")
 # These may as well be part of one name.
-_PERHAPS = [re.compile(each) for each in (",", " (?:or|oder|ou|o) |或", "/", " ")]
+_AMBIGUOUS_SEPARATORS = [re.compile(each) for each in (",", " (?:or|oder|ou|o) |或", "/", " ")]
 _LIKE_A_LIST = re.compile(r"[\[\]{}]| (?:or|oder) |\d ?[+&/] ?\D*\d|: ?\d|->|→|\(\d+\)$|^(\D+)\d+ ?[ ~\\>-] ?\1\d")
 # One entry of "M1:5,M2:7", "M1=5; M2=7,5" or "M1 (5) / M2 (7)". A comma before a further entry is no decimal mark.
 _TIME = r"\d++(?:\.\d++|,\d++(?= ?(?:[|;/)]|$)))?+"
@@ -29,7 +29,7 @@ def split(text: str, also: str = ",") -> tuple[str, ...]:
         text, also = (enclosed[1] or enclosed[2] or "").strip(), ","
         if not _QUOTED.sub("", text).strip(", "):
             return tuple(filter(None, map("".join, _QUOTED.findall(text))))
-    parts = [part.strip() for part in re.split(f"[{_ALWAYS}{also}]", text)]
+    parts = [part.strip() for part in re.split(f"[{_SEPARATORS}{also}]", text)]
     if enclosed and len(parts) == 1 and _are_codes(text.split()):
         parts = text.split()
     return tuple(part for part in parts if part and part.lower() not in NOTHING)
@@ -71,11 +71,11 @@ class MachineLists:
     def _names(self, text: str, is_list: bool) -> tuple[str, ...]:
         """`is_list` if the column is one of alternatives."""
         parts = (text,) if text in self.listed else split(text, "," if is_list else "")
-        names = (name for part in parts for name in self._parted(part, is_list))
+        names = (name for part in parts for name in self._split_if_list(part, is_list))
         return tuple(machine for name in names for machine in self.groups.get(name, (name,)))
 
-    def _parted(self, name: str, is_list: bool) -> list[str]:
-        for mark in _PERHAPS if name not in self.listed else ():
+    def _split_if_list(self, name: str, is_list: bool) -> list[str]:
+        for mark in _AMBIGUOUS_SEPARATORS if name not in self.listed else ():
             parts = [part.strip() for part in mark.split(name) if part.strip()]
             if len(parts) <= 1:
                 continue
@@ -98,12 +98,11 @@ class MachineLists:
                 return True
             return bool(_LIKE_A_LIST.search(name)) or (len(parts) > 1 and not self.known.isdisjoint(parts))
 
-        like_lists = [name for name in used if name not in self.listed and may_be_list(name)]
+        suspected = [name for name in used if name not in self.listed and may_be_list(name)]
         warnings = [
-            f"{quote(name)} was read as one machine; separate alternatives with |."
-            for name in like_lists[:NAMES_LISTED]
+            f"{quote(name)} was read as one machine; separate alternatives with |." for name in suspected[:NAMES_LISTED]
         ]
-        if rest := like_lists[NAMES_LISTED:]:
+        if rest := suspected[NAMES_LISTED:]:
             warnings.append(f"The names of {len(rest):,} more machines look like lists.")
         warnings += [
             f"{quote(name)} was read as the name of one machine; list the machines that can do the work, with |."

@@ -47,7 +47,7 @@ def read_operations(sheet: Sheet, chosen: Mapping[str, object] | None = None) ->
     return table
 
 
-def is_whole(table: Table) -> bool:
+def has_all_required(table: Table) -> bool:
     return all(table.has(*meanings) for meanings in REQUIRED)
 
 
@@ -119,7 +119,7 @@ def _assign_recognised(table: Table) -> None:
         for column in tied if meaning != "operation" else ():  # its name may stand beside its number
             column.may_be = meaning
         if meaning == "machine" and others and any(row.cells[best.index] == "" for row in table.rows):
-            table.spare_machine = others[0]
+            table.fallback_machine = others[0]
 
 
 def _prefer_the_machine(table: Table, rivals: list[Column], ranks: dict[int, float]) -> list[Column]:
@@ -247,7 +247,7 @@ def _is_one_word(column: Column) -> bool:
 
 
 def _resolve_conflicts(table: Table) -> None:
-    """Between meanings that say the same, and where the cells show that a header misleads."""
+    """Chooses between columns that say the same, and corrects a header that the cells contradict."""
     known = table.known
     has_rate = "run_time" in known and known["run_time"].is_rate and "run_time" not in table.chosen
     if has_rate and cell_profile.is_filled(table, "duration"):
@@ -263,7 +263,7 @@ def _resolve_conflicts(table: Table) -> None:
     if "operation" in known and "sequence" in known and not table.sample(known["operation"]):
         table.unassign("operation")  # so that the steps are named by their numbers
     if _lists_the_groups_machines(table):
-        table.spare_machine = known["machine"]
+        table.fallback_machine = known["machine"]
         table.unassign("machine")
     if "job" not in known:
         return
@@ -320,7 +320,7 @@ def _lists_the_groups_machines(table: Table) -> bool:
 
 
 def _counts_what_is_left(column: Column) -> bool:
-    """As Odoo's does."""
+    """Odoo's "Quantity to be produced" leaves out the pieces that are made."""
     return plain(OF_LINE.sub("", column.header[:200])) == "quantity to be produced"
 
 

@@ -15,7 +15,7 @@ from solver.model.fields import JsonObject, objects_in
 
 WHO = ("person", "skill", "setter", "tool")
 USES = {"material_quantity": "quantity", "material_per_piece": "per_piece"}
-_BARE = frozenset({"id", "kind", "downtime", "overtime"})  # a resource can get these without ever having been listed
+_FIELDS_OF_UNLISTED = frozenset({"id", "kind", "downtime", "overtime"})  # a resource has these without being listed
 
 
 class Supplies:
@@ -39,7 +39,7 @@ class Supplies:
         self.materials.update(str(each.get("id")) for each in objects_in(shop, "materials"))
         for sheet in (sheets[kind] for kind in ("materials", "receipts") if kind in sheets):
             self.materials.update(sheet.texts(sheet.known["material"]))
-        self.is_open = not on_sheets and all(each.keys() <= _BARE for each in given)  # to names that are new
+        self.takes_new_names = not on_sheets and all(each.keys() <= _FIELDS_OF_UNLISTED for each in given)
         self.added: dict[str, JsonObject] = {}
         self.machines_have_needs = any(each.get("needs") for each in objects_in(shop, "machines"))
         self.has_given_stock = bool(objects_in(shop, "materials"))
@@ -47,18 +47,18 @@ class Supplies:
         if machines := sheets.get("machines"):
             self.has_ovens |= any(map(machines.sample, machines.columns_for("batch_capacity")))
 
-    def settle_columns(self) -> None:
-        """Takes their meaning from the columns, and from the sheets, that have nothing to go with them."""
+    def drop_unused_columns(self) -> None:
+        """Ignores columns that name nothing in the shop, and sheets that no work makes use of."""
         table, sheets = self.roles.table, self.roles.shop_tables
         tables = [table, *([sheets["machines"]] if "machines" in sheets else [])]
-        needed = [self._settle_needs(each) for each in tables]
+        needed = [self._keep_known_needs(each) for each in tables]
         if not any(needed) and not self.machines_have_needs:
             self._skip("people", "tools", reason="no work needs anything on it")
         if self.has_given_stock and "materials" not in sheets:
             self._skip("receipts", reason="it goes with a sheet Materials that gives the stock")
         if "batch_size" not in table.chosen and not self.has_ovens:
             table.unassign("batch_size")
-        if not (self._is_about(table, "material", self.materials) and table.has(*USES)):
+        if not (self._names_any_of(table, "material", self.materials) and table.has(*USES)):
             if any(is_filled(table, meaning) for meaning in USES):
                 table.remarks.append(
                     "Work seems to consume material, but the shop lists none of it, so that was ignored."
@@ -67,9 +67,9 @@ class Supplies:
                 table.unassign(meaning)
             self._skip("materials", "receipts", reason="no work consumes an amount of anything on it")
 
-    def _settle_needs(self, table: Table) -> bool:
+    def _keep_known_needs(self, table: Table) -> bool:
         for meaning in WHO:
-            if not is_filled(table, meaning) or self._is_about(table, meaning, self.resources | self.skills):
+            if not is_filled(table, meaning) or self._names_any_of(table, meaning, self.resources | self.skills):
                 continue
             if meaning == "skill" and table is self.roles.table:
                 header = quote(table.known[meaning].header)
@@ -83,7 +83,7 @@ class Supplies:
             table.unassign("need_amount")
         return has_names or (is_filled(table, "need_amount") and bool(self.people))
 
-    def _is_about(self, table: Table, meaning: str, listed: set[str]) -> bool:
+    def _names_any_of(self, table: Table, meaning: str, listed: set[str]) -> bool:
         if meaning not in table.known:
             return False
         texts = table.texts(table.known[meaning])
@@ -154,7 +154,7 @@ class NeedReader:
                 row, meaning, "offers a choice of skills; name the people, or give them one skill in common"
             )
         if name not in supplies.resources:
-            if not supplies.is_open or meaning == "skill":
+            if not supplies.takes_new_names or meaning == "skill":
                 known = supplies.skills if meaning == "skill" else supplies.resources | supplies.skills
                 raise table.refusal(row, meaning, f"has the unlisted {quote(name)}; {suggest(name, known)}")
             supplies.added.setdefault(name, {"id": name, **({"kind": "tool"} if meaning == "tool" else {})})

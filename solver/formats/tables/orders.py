@@ -101,8 +101,8 @@ class OrderReader:
 
     def is_total(self, row: Row, name: str) -> bool:
         machine, step = self.table.text(row, "machine"), self.table.text(row, self.name_from)
-        if not machine and (spare := self.table.spare_machine):
-            machine = text_of(row.cells[spare.index])
+        if not machine and (fallback := self.table.fallback_machine):
+            machine = text_of(row.cells[fallback.index])
         if machine or self.table.cell(row, "alternatives") != "":
             return not step and any(map(_is_total, (name, "" if name else machine)))
         return not (name or step) or any(TOTAL.fullmatch(plain(text_of(cell))) for cell in row.cells[:8])

@@ -93,7 +93,7 @@ class TableReader:
         column = self.table.known.get("sequence")
         return self.table.passed_through().get(column.index) if column else None
 
-    def lasting_options(self) -> TableOptions:
+    def options_to_inherit(self) -> TableOptions:
         """What tomorrow's export inherits. It takes the shop and the start from the instance."""
         lasting = {key: value for key, value in self.options.items() if key not in ("shop", "start")}
         return {**lasting, BEGINS_NOW: self.begins_now}
@@ -102,7 +102,7 @@ class TableReader:
         table = self.table
         document = self._given_shop()
         supplies = Supplies(self.roles, document)
-        supplies.settle_columns()
+        supplies.drop_unused_columns()
         if errors := [error for each in (table, *self.shop_tables.values()) for error in each.errors]:
             raise InvalidInput(errors)
         unmapped_columns.infer_from_cells(table)
@@ -120,7 +120,7 @@ class TableReader:
         self._add_shop_sheets(document)
         if supplies.added:
             document["resources"] = [*objects_in(document, "resources"), *supplies.added.values()]
-        self._settle_clock(document)
+        self._complete_clock(document)
         self._fix_running_work(document)
         self._warn(document, used)
         self.document = {**document, "jobs": jobs}
@@ -204,7 +204,7 @@ class TableReader:
         present_time = {"now": inherited["now"]} if "now" in inherited else {}
         return {**inherited, **settings, **shop, **parameters, **present_time}
 
-    def _settle_clock(self, document: JsonObject) -> None:
+    def _complete_clock(self, document: JsonObject) -> None:
         if self.values.unit:
             document.setdefault("time_unit", UNIT_NAMES[self.values.unit])
         elif "start" in document or document.get("calendars"):
@@ -228,7 +228,7 @@ class TableReader:
         capacity.update({str(oven.get("id")): "a load" for oven in machines if oven.get("batch_capacity")})
         taken: collections.Counter[str] = collections.Counter()
         facts = self._rows_begun_by_now(document)
-        # Facts may be in any combination. A guess or a lock needs room, or it would end other work or be refused.
+        # Work with a start in the past is taken as it is. Other work needs a free unit, or it would displace that.
         for operation, row, is_next in sorted(self.orders.running, key=lambda each: each.row.line not in facts):
             if not is_next and row.line not in facts:
                 note = "Work that has begun before the step ahead of it is done was planned as not started"

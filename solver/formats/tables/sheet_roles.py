@@ -6,7 +6,7 @@ from solver.formats import wording
 from solver.formats.tables import lists, meanings
 from solver.formats.tables.headers import OPERATIONS
 from solver.formats.tables.joins import find_join, join_sheets
-from solver.formats.tables.meanings import REQUIRED, find_columns, has_weak_job, is_whole, read_operations
+from solver.formats.tables.meanings import REQUIRED, find_columns, has_all_required, has_weak_job, read_operations
 from solver.formats.tables.options import TableOptions
 from solver.formats.tables.sheets import Sheet
 from solver.formats.tables.shop_vocabulary import NEEDED, SETTINGS, SHOP_SHEETS, SHOP_VOCABULARIES
@@ -50,15 +50,15 @@ class SheetRoles:
         tables = [read_operations(sheet, self._chosen_on(sheet)) for sheet in candidates]
         if not tables:
             raise invalid("", "the workbook has no visible sheet")
-        if not wanted and not any(map(is_whole, tables)):  # they may stand under a name such as "Tools"
+        if not wanted and not any(map(has_all_required, tables)):  # they may stand under a name such as "Tools"
             named = [read_operations(sheet, self.chosen) for sheet in sheets[:MAX_SHEETS] if self.free and _kind(sheet)]
-            tables += [table for table in named if is_whole(table) and not has_weak_job(table)]
-        whole = [table for table in tables if is_whole(table)]
+            tables += [table for table in named if has_all_required(table) and not has_weak_job(table)]
+        whole = [table for table in tables if has_all_required(table)]
         whole = [table for table in whole if not _rests_on_guesses(table)] or whole
         if len(whole) > 1:
             detail = f"this sheet and {quote(whole[0].sheet.name)} both hold operations; "
             raise whole[1].refusal(whole[1].header, None, f"{detail}choose with {wording.parameter('sheet')}", "sheet")
-        return whole[0] if whole else max(tables, key=_likeness_to_routings)
+        return whole[0] if whole else max(tables, key=_routing_score)
 
     def _chosen_on(self, sheet: Sheet) -> dict[str, object]:
         """Without the columns that only another sheet has, which may be that of the orders."""
@@ -84,7 +84,7 @@ class SheetRoles:
             }
             chosen = {key: wanted for key, wanted in chosen.items() if wanted is None or find_columns(other, wanted)}
             orders = read_operations(other.sheet, chosen)
-            if not is_whole(orders) or _rests_on_guesses(orders):
+            if not has_all_required(orders) or _rests_on_guesses(orders):
                 candidates.append(orders)
         join = find_join(table, candidates)
         if join:
@@ -169,5 +169,5 @@ def _rests_on_guesses(table: Table) -> bool:
     return any(all(column.is_guess for column in table.columns_for(*group)) for group in REQUIRED)
 
 
-def _likeness_to_routings(table: Table) -> tuple[int, int]:
+def _routing_score(table: Table) -> tuple[int, int]:
     return sum(table.has(*group) for group in REQUIRED[1:]), len(table.known)

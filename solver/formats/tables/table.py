@@ -58,11 +58,11 @@ class Table:
         """`chosen` gives meanings their columns, by header or number; None leaves a meaning without one."""
         self.sheet, self.vocabulary, self.chosen = sheet, vocabulary, dict(chosen or {})
         candidates = sheet.rows[:SAMPLE_ROWS] or [Row(1, [])]
-        at = max(range(len(candidates)), key=lambda at: (*self._likeness(candidates[at]), -at))
+        at = max(range(len(candidates)), key=lambda at: (*self._header_score(candidates[at]), -at))
         self.header, self.above, self.rows = candidates[at], sheet.rows[:at], sheet.rows[at + 1 :]
         self.columns = [Column(index, text_of(cell)) for index, cell in enumerate(self.header.cells[:MAX_COLUMNS])]
         self.known: dict[str, Column] = {}
-        self.spare_machine: Column | None = None  # such as the work centre, for rows that name no machine
+        self.fallback_machine: Column | None = None  # such as the work centre, for rows that name no machine
         self.timed_machines: Column | None = None  # whose cells give each machine its time, as in "M1:5,M2:7"
         self.errors: list[ErrorEntry] = []
         self.remarks: list[str] = []  # warnings about the table as a whole
@@ -97,7 +97,7 @@ class Table:
         return set(map(text_of, {row.cells[column.index] for row in self.rows})) - {""}
 
     def machine_texts(self) -> set[str]:
-        columns = (*self.columns_for("machine", "alternatives"), self.spare_machine)
+        columns = (self.known.get("machine"), self.known.get("alternatives"), self.fallback_machine)
         texts = {text for column in columns if column for text in self.texts(column)}
         if not self.timed_machines:
             return texts
@@ -112,7 +112,7 @@ class Table:
         return self._samples[column.index]
 
     def unread(self) -> Iterator[Column]:
-        return (column for column in self.columns if not column.meaning and column is not self.spare_machine)
+        return (column for column in self.columns if not column.meaning and column is not self.fallback_machine)
 
     def unread_products(self) -> list[Column]:
         return [column for column in self.unread() if "product" in self.vocabulary.readings(column.header)]
@@ -190,7 +190,7 @@ class Table:
             for kind, (sheet, lines) in self.notes.items()
         ]
 
-    def _likeness(self, row: Row) -> tuple[int, int]:
+    def _header_score(self, row: Row) -> tuple[int, int]:
         """How much a row looks like the header: first by its known names, then by its cells with words."""
         texts = [cell for cell in row.cells[:MAX_COLUMNS] if isinstance(cell, str) and any(map(str.isalpha, cell))]
         named = {plain(header) for header in self.chosen.values() if isinstance(header, str)}

@@ -27,7 +27,7 @@ def infer_from_cells(table: Table) -> None:
     progress.spell_out_marks(table)
     _trust_status_over_dates(table)
     _apply_base_quantity(table)
-    weight_column.settle_weight(table)
+    weight_column.check_weight_column(table)
     table.remarks += header_conflicts.suspected(table, orders)
     for column in list(table.unread()):
         header = words_of(column.header)

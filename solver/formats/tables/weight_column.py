@@ -16,7 +16,7 @@ _UNITS = words("kg kgs kgm kilo kilos kilogram kilograms g gr gram grams lb lbs 
 _WITH_UNIT = re.compile(rf"[\d.,' ]*\d ?({'|'.join(sorted(_UNITS))})\.?", re.I)
 
 
-def settle_weight(table: Table) -> None:
+def check_weight_column(table: Table) -> None:
     column = table.known.get("weight")
     if not column or "weight" in table.chosen:
         return

@@ -36,7 +36,7 @@ class WorkReader:
         self.extras = table.passed_through()
         has_plain_times = not table.has(*_COUNTS, "duration", "base_quantity", "unit", "run_unit", "setup_unit")
         self.run = table.known.get("run_time") if has_plain_times else None
-        self.run_times: dict[Cell, float] = {}  # by their cells, of rows that needed no further thought
+        self.run_times: dict[Cell, float] = {}  # by their cells, for `cached_times`
         self.setup_times: dict[Cell, JsonObject] = {}
         times = {each: table.texts(table.known[each]) for each in TIMES if each in table.known}
         self.listed_times = [each for each, texts in times.items() if re.search(r"[^\w.: ]", " ".join(texts))]
@@ -52,9 +52,10 @@ class WorkReader:
         found = names(table.text(row, "machine"), False)
         if "alternatives" in table.known:
             found += names(table.text(row, "alternatives"), True)
-        if not found and (spare := table.spare_machine):
-            table.note(f"Rows without a machine got the one under {quote(spare.header)}, as a machine of its own", row)
-            return names(text_of(row.cells[spare.index]), False)
+        if not found and (fallback := table.fallback_machine):
+            header = quote(fallback.header)
+            table.note(f"Rows without a machine got the one under {header}, as a machine of its own", row)
+            return names(text_of(row.cells[fallback.index]), False)
         return tuple(dict.fromkeys(found)) if found[1:] else found
 
     def times_by_machine(self, row: Row) -> dict[str, Cell]:
@@ -113,7 +114,7 @@ class WorkReader:
             if row is not group[0]:
                 table.note("Rows that repeat an operation's number were read as its alternative machines", row)
             if len(machines) == len(group) == 1 and self.is_plain:  # the quick, common case
-                return [{"machine": machines[0], **self.known_times(row, job_quantity, share)}]
+                return [{"machine": machines[0], **self.cached_times(row, job_quantity, share)}]
             fields, last = JsonObject(), None
             for machine, own in zip(machines, self.rows_by_machine(row, len(machines)), strict=True):
                 if own is not last:
@@ -121,11 +122,11 @@ class WorkReader:
                     fields, last = {**self.times(own, job_quantity, share), **({"needs": needs} if needs else {})}, own
                 option = {"machine": machine, **fields}
                 options[machine] = (
-                    self.either(options[machine], option, group, row, job_quantity) if machine in options else option
+                    self.merged(options[machine], option, group, row, job_quantity) if machine in options else option
                 )
         return list(options.values())
 
-    def either(self, one: JsonObject, other: JsonObject, group: list[Row], row: Row, quantity: Fraction) -> JsonObject:
+    def merged(self, one: JsonObject, other: JsonObject, group: list[Row], row: Row, quantity: Fraction) -> JsonObject:
         """Rows for one machine that differ in the person offer a choice of people, each with their own time."""
         cycle = self.values.amount(self.table, row, "cycle_quantity") if self.table.has("run_time") else None
         runs = math.ceil(quantity / cycle) if cycle and not self.has_own_quantity(row, quantity) else quantity
@@ -188,7 +189,7 @@ class WorkReader:
             job_quantity,
         )
 
-    def known_times(self, row: Row, job_quantity: Fraction, share: Fraction) -> JsonObject:
+    def cached_times(self, row: Row, job_quantity: Fraction, share: Fraction) -> JsonObject:
         """Like `times`, but without the arithmetic on fractions if the row's cells have been seen before."""
         pieces = self.values.amount(self.table, row, "quantity") if self.run else None
         if not self.run or pieces is None or pieces.as_integer_ratio() != job_quantity.as_integer_ratio():
