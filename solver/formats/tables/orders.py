@@ -181,7 +181,8 @@ class OrderReader:
 
     def started(self, row: Row) -> str | float | None:
         """None also where the cell says just yes or no."""
-        return None if is_flag(self.table.text(row, "started")) else self.values.time(self.table, row, "started")
+        text = self.table.text(row, "started")
+        return self.values.time(self.table, row, "started") if text and not is_flag(text) else None
 
     def is_cancelled(self, row: Row) -> bool:
         if (state := self.state(row)) == "cancelled":

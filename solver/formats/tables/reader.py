@@ -24,7 +24,7 @@ from solver.formats.tables.table import Column, text_of
 from solver.formats.tables.values import UNIT_NAMES, Values
 from solver.formats.tables.work import WorkReader
 from solver.model.errors import ColumnReading, ErrorEntry, InvalidInput, invalid
-from solver.model.fields import Fields, JsonObject, Place, listed_machines, objects_in, present
+from solver.model.fields import Fields, JsonObject, Place, objects_in, present
 from solver.model.limits import InputLimits
 
 _MEANING_OF_FIELD = {
@@ -115,7 +115,8 @@ class TableReader:
         work = WorkReader(table, values, self._machine_lists(document), self._families(document), needs)
         self.orders = OrderReader(work)
         jobs = self.orders.read()
-        used = list({name: None for job in jobs for step in job["operations"] for name in listed_machines(step)})
+        steps = (step for job in jobs for step in job["operations"])
+        used = list({option["machine"]: None for step in steps for option in step.get("alternatives", [step])})
         self.shop = ShopReader(self.shop_tables, values, used, needs)
         self._add_shop_sheets(document)
         if supplies.added:
