@@ -13,6 +13,7 @@ from marshmallow import Schema
 
 from service.http.access import needs_key
 from service.http.schemas import responses
+from service.http.schemas.derived import DerivedSchema
 from service.http.schemas.examples import CHECK_EXAMPLES, REPLAN_EXAMPLES, SOLVE_EXAMPLES
 from service.http.schemas.replanning import ReplanQuerySchema, ReplanRequestSchema
 from service.http.schemas.requests import CheckRequestSchema, FileQuerySchema, SolveRequestSchema
@@ -109,11 +110,11 @@ def build_document(app: Flask) -> dict[str, Any]:
                 operation.update(security=[{"key": []}, {}], responses={**operation["responses"], **refusals})
             spec.path(path, operations={method.lower(): operation}, parameters=[_SOLVE_ID] if "{id}" in path else None)
     document = spec.to_dict()
-    for name, schema in document["components"]["schemas"].items():
-        if name in _response_names():
-            schema.pop("additionalProperties", None)  # later releases add fields
-    _allow_short_entries(document["components"]["schemas"])
-    for field in document["components"]["schemas"]["SolveRequest"]["properties"].values():
+    schemas = document["components"]["schemas"]
+    for name in schemas.keys() & _response_names():
+        schemas[name].pop("additionalProperties", None)  # later releases add fields
+    _allow_short_entries(schemas)
+    for field in schemas["SolveRequest"]["properties"].values():
         _tell_default(field, field)
     for method in (each for path in document["paths"].values() for each in path.values() if "responses" in each):
         for parameter in method["parameters"]:
@@ -168,8 +169,5 @@ def _schema_name(schema: Any) -> str:
 
 
 def _response_names() -> set[str]:
-    return {_schema_name(kind) for kind in vars(responses).values() if _is_response(kind)}
-
-
-def _is_response(kind: object) -> bool:
-    return isinstance(kind, type) and issubclass(kind, Schema) and kind.__module__ == responses.__name__
+    written = [kind for kind in vars(responses).values() if getattr(kind, "__module__", None) == responses.__name__]
+    return set(map(_schema_name, written + DerivedSchema.__subclasses__()))

@@ -51,7 +51,7 @@ class _Machine(msgspec.Struct):
 
 
 class _Schedule(msgspec.Struct):
-    """What replans and reports rely on."""
+    """Only what replans and reports rely on, so that an edited file may lack the other fields of a `Schedule`."""
 
     objective_value: float
     metrics: dict[str, float]

@@ -5,6 +5,7 @@ import pytest
 
 from service.http.app import create_app
 from service.http.schemas import instance, needs, requests, responses
+from service.http.schemas.derived import schema_of
 from service.settings import ApiSettings
 from solver.constraints.alternatives import read as alternatives
 from solver.constraints.calendars import read as calendars
@@ -14,6 +15,7 @@ from solver.constraints.materials import read as materials
 from solver.constraints.needs import read as need_reader
 from solver.constraints.needs import resources
 from solver.formats import document, given_schedule, machines, operations, warm_start
+from solver.model.schedule import ScheduledOperation
 from tests.support.shops import EXAMPLES
 
 
@@ -39,7 +41,7 @@ from tests.support.shops import EXAMPLES
         (needs.UseSchema, materials.USE_FIELDS),
         (requests.WarmStartSchema, warm_start.WARM_START_FIELDS),
         (responses.ScheduleSchema, given_schedule.SCHEDULE_FIELDS),
-        (responses.ScheduledOperationSchema, given_schedule.ENTRY_FIELDS),
+        (schema_of(ScheduledOperation), given_schedule.ENTRY_FIELDS),
     ],
 )
 def test_the_documented_fields_are_those_that_are_read(schema, known):

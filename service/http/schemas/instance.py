@@ -5,6 +5,7 @@ from marshmallow import Schema, fields, validate
 from service.http.schemas.common import Duration, Id, Time, list_of, nested, one_of_types, required
 from service.http.schemas.needs import (
     ABOVE_ZERO,
+    NOT_NEGATIVE,
     FixedResourceSchema,
     MaterialSchema,
     NeedSchema,
@@ -16,7 +17,7 @@ from solver.constraints.needs.resources import KINDS
 from solver.formats.schemas import optional
 from solver.model.clock import TICKS_PER_UNIT
 
-NOT_EMPTY, NOT_NEGATIVE = validate.Length(min=1), validate.Range(min=0)
+NOT_EMPTY = validate.Length(min=1)
 
 
 class IntervalSchema(Schema):

@@ -3,8 +3,8 @@
 from marshmallow import Schema, fields, missing, validate
 
 from service.http.schemas.common import Id, Time, list_of, nested, required
-from service.http.schemas.instance import NOT_NEGATIVE, InstanceSchema, IntervalSchema, JobSchema, OperationSchema
-from service.http.schemas.needs import MaterialSchema
+from service.http.schemas.instance import InstanceSchema, IntervalSchema, JobSchema, OperationSchema
+from service.http.schemas.needs import NOT_NEGATIVE, MaterialSchema
 from service.http.schemas.requests import FileQuerySchema, stability_field
 from service.solves.lookup import SOLVE_ID
 from service.solves.submission import LabelsSchema

@@ -6,16 +6,23 @@ from typing import ClassVar
 from marshmallow import Schema, fields, validate
 
 from service.http.schemas.common import list_of, nested, nullable, required
-from service.http.schemas.instance import InstanceSchema, IntervalSchema
-from solver.constraints.needs.resources import KINDS
+from service.http.schemas.derived import fields_of, schema_of
+from service.http.schemas.instance import InstanceSchema
+from solver.analysis.comparison import OPERATION_FACTS
 from solver.formats.schemas import optional
 from solver.model.objectives import METRICS
+from solver.model.schedule import (
+    GAIN_PER_HOUR,
+    MOVED,
+    REASSIGNED,
+    RESEQUENCED,
+    ProgressPoint,
+    Schedule,
+    ScheduledOperation,
+)
 from worker.store.record import STATUSES
 
 STOP_REASONS = ("optimal", "time_budget", "target", "stalled", "max_iterations", "completed", "cancelled")
-REASSIGNED = "With a warm start: the operations that are on another machine."
-RESEQUENCED = "With a warm start: the fewest operations to take out for the rest to be in their old order."
-GAIN_PER_HOUR = "By how much one more working hour would lower the objective value."
 
 
 class InputErrorSchema(Schema):
@@ -74,7 +81,7 @@ class StatusSchema(Schema):
     lower_bound = nullable(fields.Float, "No schedule has a lower objective value.")
     gap = nullable(fields.Float, "(objective_value - lower_bound) / objective_value.")
     optimal = required(fields.Boolean, "True only when proved.")
-    moved = nullable(fields.Integer, "With a warm start: the operations whose machine or start has changed.")
+    moved = nullable(fields.Integer, MOVED)
     reassigned = nullable(fields.Integer, REASSIGNED)
     resequenced = nullable(fields.Integer, RESEQUENCED)
     search = nullable(fields.String, "The search that `auto` chose, or else the algorithm. The names may change.")
@@ -90,115 +97,18 @@ class SolveListSchema(Schema):
     next = nullable(fields.String, "The cursor of the next page.")
 
 
-class SegmentSchema(Schema):
-    start = required(fields.Float, "In the instance's unit.")
-    end = required(fields.Float, "In the instance's unit.")
-
-
-class HoldingSchema(Schema):
-    id = required(fields.String, "The resource's id.")
-    amount = required(fields.Float, "How much of it.")
-    start = required(fields.Float, "Before the operation's own start if it is for the changeover.")
-    end = required(fields.Float, "In the instance's unit.")
-
-
-class ScheduledOperationSchema(Schema):
-    job = required(fields.String, "The job's id.")
-    operation = required(fields.String, "The operation's id.")
-    machine = required(fields.String, "The machine's id.")
-    start = required(fields.Float, "In the instance's unit.")
-    end = required(fields.Float, "In the instance's unit.")
-    start_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    end_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    latest_start = optional(fields.Float, "Any later, and some job ends after both its due date and its planned end.")
-    segments = optional(list_of(SegmentSchema), "When it works, if it pauses.")
-    changeover = optional(fields.Float, "The working time that the machine needs before it.")
-    unit = optional(fields.Integer, "From 0, on a machine with a capacity above 1.")
-    resources = optional(list_of(HoldingSchema), "The people and tools that it holds, and when.")
-    batch = optional(fields.Integer, "In an oven: the number of its load, from 1 and unique in the schedule.")
-    critical = optional(fields.Boolean, "True if the makespan waits for it.")
-    fixed = optional(fields.Boolean, "True if the instance fixed it.")
-    metadata = optional(fields.Raw, "As given.")
-
-
-class DelaySchema(Schema):
-    since = required(fields.Float, "From here to the job's end is the sum of the causes that follow.")
-    work = required(fields.Float, "Working time of its operations.")
-    waiting = required(fields.Dict, "By machine: working time that went to other jobs.")
-    changeover = optional(fields.Float, "Changeovers that it waited for; release 1.0.0 counted them as waiting.")
-    closed = required(fields.Float, "Time in which the machine it needed did not work.")
-    lag = required(fields.Float, "Lags between its operations, and waiting for their not_before.")
-    components = required(fields.Float, "Waiting for the jobs in its `after`.")
-    resources = optional(fields.Dict, "By person or tool: time in which its machine stood idle for lack of that.")
-    materials = optional(fields.Dict, "By material: time that it waited for a delivery.")
-    overlap = optional(fields.Float, "Time saved by transfers. It is the one part that is subtracted from the sum.")
-    earliest_end = required(fields.Float, "Its end in an empty shop.")
-    late_in_empty_shop = required(fields.Boolean, "Whether even that is late.")
-
-
-class ScheduledJobSchema(Schema):
-    id = required(fields.String, "The job's id.")
-    end = required(fields.Float, "When its last operation ends.")
-    tardiness = required(fields.Float, "How long after its due date that is.")
-    quantity = optional(fields.Float, "As given.")
-    due = optional(fields.Float, "In the instance's unit.")
-    end_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    due_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    delay = optional(nested(DelaySchema), "For a late job, where its time went.")
-    metadata = optional(fields.Raw, "As given.")
-
-
-class MachineLoadSchema(Schema):
-    id = required(fields.String, "The machine's id.")
-    busy = required(fields.Float, "The working time of its operations.")
-    utilization = nullable(fields.Float, "That time's share of its working time up to the makespan; null if unlimited.")
-    closed = optional(list_of(IntervalSchema), "When it does not work, up to the makespan.")
-    closed_until = optional(fields.Float, "Only if closed would be very long: the time at which that list stops.")
-    gain_per_hour = optional(fields.Float, f"{GAIN_PER_HOUR} Only if the search put prices on capacity.")
-
-
-class ResourceLoadSchema(Schema):
-    id = required(fields.String, "The resource's id.")
-    kind = required(fields.String, "As given.", validate.OneOf(KINDS))
-    capacity = nullable(fields.Float, "With all its staffing at work; null if unlimited.")
-    busy = required(fields.Float, "The amounts that are held, times how long.")
-    utilization = nullable(fields.Float, "That as a share of what it offers up to the makespan; null if unlimited.")
-    closed = optional(list_of(IntervalSchema), "When none of it is there, up to the makespan.")
-    gain_per_hour = optional(fields.Float, "As for a machine.")
-
-
-class PurchaseSchema(Schema):
-    quantity = required(fields.Float, "What stock and receipts do not cover.")
-    needed_by = required(fields.Float, "When the work that takes it starts.")
-    order_by = required(fields.Float, "That, less the lead time.")
-    needed_by_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    order_by_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-
-
-class MaterialUseSchema(Schema):
-    id = required(fields.String, "The material's id.")
-    consumed = required(fields.Float, "What the work that has not begun takes.")
-    to_buy = required(list_of(PurchaseSchema), "In order of time.")
-
-
 class MetricsSchema(Schema):
     class Meta:
         include: ClassVar = {name: required(fields.Float, metric.summary) for name, metric in METRICS.items()}
 
 
 class ScheduleSchema(Schema):
-    final = required(fields.Boolean, "Whether the solve has ended.")
-    makespan = required(fields.Float, "When the last operation ends.")
-    objective_value = required(fields.Float, "What was minimised.")
-    operations = required(list_of(ScheduledOperationSchema), "In job order, then routing order.")
-    jobs = required(list_of(ScheduledJobSchema), "In the instance's order.")
-    machines = required(list_of(MachineLoadSchema), "In the instance's order.")
-    resources = optional(list_of(ResourceLoadSchema), "If the instance has any.")
-    materials = optional(list_of(MaterialUseSchema), "If the instance has any.")
-    metrics = required(nested(MetricsSchema), "Every objective's value.")
-    moved = optional(fields.Integer, "With a warm start: the operations whose machine or start has changed.")
-    reassigned = optional(fields.Integer, REASSIGNED)
-    resequenced = optional(fields.Integer, RESEQUENCED)
+    class Meta:
+        include: ClassVar = {
+            **fields_of(Schedule),
+            "final": required(fields.Boolean, "Whether the solve has ended."),  # only a stored schedule lacks it
+            "metrics": required(nested(MetricsSchema), "Every objective's value."),
+        }
 
 
 class BeforeAndAfterSchema(Schema):
@@ -226,11 +136,9 @@ class ComparedJobsSchema(Schema):
     gone = required(list_of(ComparedJobSchema), "Finished or removed.")
 
 
-class PlacementSchema(SegmentSchema):
-    machine = required(fields.String, "The machine's id.")
-    resources = optional(list_of(HoldingSchema), "The people and tools that it holds, and when.")
-    start_at = optional(fields.String, "ISO 8601, when the instance has a start.")
-    end_at = optional(fields.String, "ISO 8601, when the instance has a start.")
+class PlacementSchema(Schema):
+    class Meta:
+        include: ClassVar = {name: fields_of(ScheduledOperation)[name] for name in OPERATION_FACTS}
 
 
 class DisturbedOperationSchema(Schema):
@@ -263,7 +171,9 @@ class HoursSchema(Schema):
     waiting = required(fields.Float, "The mean hours of work that are ready for it and have not begun.")
 
 
-class BucketSchema(SegmentSchema, HoursSchema):
+class BucketSchema(HoursSchema):
+    start = required(fields.Float, "In the instance's unit.")
+    end = required(fields.Float, "In the instance's unit.")
     start_at = optional(fields.String, "ISO 8601, when the instance has a start.")
     end_at = optional(fields.String, "ISO 8601, when the instance has a start.")
 
@@ -289,14 +199,8 @@ class LoadSchema(Schema):
     ranked_by = required(fields.String, "The source of the gains.", validate.OneOf(("prices", "schedule")))
 
 
-class PointSchema(Schema):
-    elapsed_s = required(fields.Float, "Budget used.")
-    objective_value = required(fields.Float, "The best by then.")
-    makespan = required(fields.Float, "Its makespan.")
-
-
 class ProgressSchema(Schema):
-    points = required(list_of(PointSchema), "At most 500 improvements, oldest first.")
+    points = required(list_of(schema_of(ProgressPoint)), "At most 500 improvements, oldest first.")
 
 
 class AlgorithmSchema(Schema):
