@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from marshmallow import Schema, ValidationError, fields, validate
@@ -65,24 +65,17 @@ def read_submission(
 
     A field in both is refused, unless the text fields `override`. `find_schedule` looks up a warm start's solve.
     """
-    text_fields = dict(text_fields)
-    parsed = parse_upload(data, text_fields, limits)
-    if not isinstance(parsed.document, dict):
-        raise invalid("", f"expected a request or an instance as a JSON object, found {quote(parsed.document)}")
-    is_request = "instance" in parsed.document or "jobs" not in parsed.document
-    given = dict(parsed.document) if is_request else {"instance": parsed.document}
-    add_text_fields(given, text_fields, override=override)
-
-    known = {**dict.fromkeys(("instance", "warm_start", "stability")), **FIELDS}
-    errors = unknown_fields(given, {**known, **(TABLE_OPTIONS.fields if parsed.table else {})})
+    own_fields = ("instance", "warm_start", "stability")
+    parsed, is_file, given, errors = gather_request(data, text_fields, own_fields, limits, override=override)
     with collecting(errors):
         options = read_options({key: given[key] for key in OPTIONS.fields if key in given})
     with collecting(errors):
         labels = load(LABELS, {key: given[key] for key in LABELS.fields if key in given})
     with collecting(errors):
-        if given.get("instance") is None:
+        document, pointer = (parsed.document, "") if is_file else (given.get("instance"), "/instance")
+        if document is None:
             raise invalid("/instance", "instance is required")
-        instance = parsed.instance(given["instance"], "/instance" if is_request else "", limits)
+        instance = parsed.instance(document, pointer, limits)
     columns = parsed.table.columns() if parsed.table else None
     if errors:
         raise InvalidInput(errors, columns)
@@ -103,6 +96,30 @@ def read_submission(
     return Submission(instance, options, problem, parsed.format, columns, **labels)
 
 
+def gather_request(
+    data: bytes,
+    text_fields: Mapping[str, str],
+    own_fields: Iterable[str],
+    limits: InputLimits,
+    inherited: TableOptions | None = None,
+    *,
+    override: bool,
+) -> tuple[Parsed, bool, JsonObject, list[ErrorEntry]]:
+    """The body, whether it is an instance rather than a request, all fields, and an error for each unknown one."""
+    text_fields = dict(text_fields)
+    parsed = parse_upload(data, text_fields, limits, inherited)
+    if not isinstance(parsed.document, dict):
+        raise invalid("", f"expected a request or an instance as a JSON object, found {quote(parsed.document)}")
+    is_file = "jobs" in parsed.document and "instance" not in parsed.document
+    given = {} if is_file else dict(parsed.document)
+    for key, text in text_fields.items():
+        if key == "instance" or (given.get(key) is not None and not override):
+            raise invalid(pointer_step(key), f"{key} belongs in the body or in a parameter, not in both")
+        given[key] = from_text(FIELDS.get(key), text)
+    known = {**dict.fromkeys(own_fields), **FIELDS, **(TABLE_OPTIONS.fields if parsed.table else {})}
+    return parsed, is_file, given, unknown_fields(given, known)
+
+
 def parse_upload(
     data: bytes, text_fields: dict[str, str], limits: InputLimits, inherited: TableOptions | None = None
 ) -> Parsed:
@@ -111,13 +128,6 @@ def parse_upload(
         key: from_text(field, text_fields.pop(key)) for key, field in TABLE_OPTIONS.fields.items() if key in text_fields
     }
     return parse_file(data, text_fields.pop("format", None), limits, load(TABLE_OPTIONS, for_tables), inherited)
-
-
-def add_text_fields(given: JsonObject, text_fields: Mapping[str, str], *, override: bool) -> None:
-    for key, text in text_fields.items():
-        if key == "instance" or (given.get(key) is not None and not override):
-            raise invalid(pointer_step(key), f"{key} belongs in the body or in a parameter, not in both")
-        given[key] = from_text(FIELDS.get(key), text)
 
 
 def from_text(field: fields.Field | None, text: str) -> object:
