@@ -2,7 +2,6 @@
 
 import os
 import time
-import uuid
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -44,21 +43,3 @@ class Service:
             if not self.was_reached or time.monotonic() > deadline:
                 raise click.ClickException(trouble)
             time.sleep(2)
-
-
-class RemoteSolve:
-    def __init__(self, url: str, route: str, data: bytes, fields: Mapping[str, str]) -> None:
-        self.service, upload = Service(url), {**fields, "file": ("instance", data)}
-        self.status = self.service.call("POST", route, {"Idempotency-Key": uuid.uuid4().hex}, fields=upload)
-        self.path = f"/v1/solves/{self.status['id']}"
-
-    def wait(self, seconds: float) -> bool:
-        """Whether it has ended."""
-        self.status = self.service.call("GET", f"{self.path}?wait={seconds}")
-        return self.status["finished_at"] is not None
-
-    def cancel(self) -> None:
-        self.service.call("POST", f"{self.path}/cancel")
-
-    def part(self, name: str) -> Any:
-        return self.service.call("GET", f"{self.path}/{name}")

@@ -7,6 +7,7 @@ import signal
 import sys
 import tempfile
 import threading
+import uuid
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import BinaryIO
@@ -16,7 +17,7 @@ import msgspec
 from tqdm import tqdm
 
 from service.cli.column_report import show_columns
-from service.cli.remote import RemoteSolve
+from service.cli.remote import Service
 from service.cli.summary import summary
 from service.solves.submission import Submission
 from solver.formats import wording
@@ -98,18 +99,19 @@ def _rescued(content: bytes) -> str:
 
 
 def solve_there(url: str, route: str, data: bytes, fields: dict[str, str]) -> Outcome:
-    solve = RemoteSolve(url, route, _without(data, fields), fields)
-    click.echo(f"Solve {solve.status['id']} is accepted.", err=True)
-    interrupted = threading.Event()
-    with _on_interrupt(interrupted.set), _progress_bar(solve.status["time_budget_s"]) as show:
-        while not solve.wait(0.5):
-            show(solve.status["elapsed_s"] or 0, solve.status["objective_value"])
+    service, upload = Service(url), {**fields, "file": ("instance", _without(data, fields))}
+    status = service.call("POST", route, {"Idempotency-Key": uuid.uuid4().hex}, fields=upload)
+    click.echo(f"Solve {status['id']} is accepted.", err=True)
+    path, interrupted = f"/v1/solves/{status['id']}", threading.Event()
+    with _on_interrupt(interrupted.set), _progress_bar(status["time_budget_s"]) as show:
+        while (status := service.call("GET", f"{path}?wait=0.5"))["finished_at"] is None:
+            show(status["elapsed_s"] or 0, status["objective_value"])
             if interrupted.is_set():
-                solve.cancel()
-    if solve.status["makespan"] is None:
-        raise click.ClickException(solve.status["error"] or "the solve was cancelled before it had a schedule")
-    solve.status["warnings"] += [f"The solve failed: {solve.status['error']}"] if solve.status["error"] else []
-    return solve.status, solve.part("schedule"), solve.part("instance")
+                service.call("POST", f"{path}/cancel")
+    if status["makespan"] is None:
+        raise click.ClickException(status["error"] or "the solve was cancelled before it had a schedule")
+    status["warnings"] += [f"The solve failed: {status['error']}"] if status["error"] else []
+    return status, service.call("GET", f"{path}/schedule"), service.call("GET", f"{path}/instance")
 
 
 def _without(data: bytes, fields: dict[str, str]) -> bytes:

@@ -27,17 +27,17 @@ def usable_memory(cgroups: Path = Path("/sys/fs/cgroup")) -> int:
     return min(limits)
 
 
-class DataFolder:
+class DataFolder(contextlib.ExitStack):
     def __init__(self, path: Path) -> None:
+        super().__init__()
         self.path = path.expanduser().resolve()
         self.socket = self.path / "valkey.sock"
         self._processes = self.path / "processes.json"
-        self._cleanup = contextlib.ExitStack()
 
     def __enter__(self) -> Self:
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._cleanup.enter_context(filelock.FileLock(self.path / "lock", timeout=0))
+            self.enter_context(filelock.FileLock(self.path / "lock", timeout=0))
         except filelock.Timeout:
             message = f"{self.path} is in use by another jobshop serve; choose another with --data-dir"
             raise click.ClickException(message) from None
@@ -46,11 +46,8 @@ class DataFolder:
         # A socket's path is limited to about 100 bytes, and this one must also survive in a URL.
         if not re.fullmatch(r"[\w./-]{1,100}", str(self.socket), re.ASCII):
             self.socket = Path(tempfile.mkdtemp(prefix="jobshop-", dir="/tmp")) / "valkey.sock"
-            self._cleanup.callback(shutil.rmtree, self.socket.parent, ignore_errors=True)
+            self.callback(shutil.rmtree, self.socket.parent, ignore_errors=True)
         return self
-
-    def __exit__(self, *_: object) -> None:
-        self._cleanup.close()
 
     def valkey_command(self, memory_mb: int = 0) -> list[str]:
         """The server logs to standard output. A `memory_mb` of 0 means its share of the machine's."""
