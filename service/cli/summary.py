@@ -20,6 +20,8 @@ def _search(status: Json) -> str:
     if status["objective_value"] != status["makespan"]:
         value = f"{value}, objective {status['objective_value']}"
     ending = f"stop reason {status['stop_reason']}, seed {status['seed']}"
+    if search := status.get("search"):  # a service of an older release names none
+        ending = f"search {search}, {ending}"
     return f"{value} ({quality}) after {status['elapsed_s']:.2f} s; {ending}"
 
 

@@ -7,6 +7,7 @@ import openapi_spec_validator
 import pytest
 
 from service.http.schemas.responses import ProblemSchema, ProgressSchema, ScheduleSchema, StatusSchema
+from solver.search.strategies import STRATEGIES
 from solver.solving.registry import ALGORITHMS
 from tests.support.shops import EXAMPLES, hard, shop
 
@@ -35,6 +36,15 @@ def test_submit_wait_and_fetch(client):
     assert client.is_feasible(solve)
     for schema, body in ((StatusSchema, status), (ScheduleSchema, schedule), (ProgressSchema, progress)):
         assert schema().validate(body) == {}
+
+
+def test_a_finished_solve_names_its_search(client):
+    chosen, named = (
+        client.ended(client.submit(hard(), algorithm=algorithm, max_iterations=100))["search"]
+        for algorithm in ("auto", "tabu")
+    )
+    assert chosen in [strategy.name for strategy in STRATEGIES]
+    assert named == "tabu"
 
 
 def test_a_running_solve_shows_its_best_and_keeps_it_after_a_cancel(client):

@@ -12,6 +12,7 @@ from click.testing import CliRunner
 
 import solver
 from service.cli import main
+from service.cli.summary import summary
 from tests.support.processes import JOBSHOP
 from tests.support.shops import EXAMPLES, hard
 
@@ -25,7 +26,13 @@ def run(*arguments, **options):
 def test_piped_it_prints_only_the_schedule():
     result = run(TEXT, "--algorithm", "tabu", "--parameter", "tenure=4", "--max-iterations", 500)
     assert solver.check_schedule(TEXT, json.loads(result.stdout)).feasible
-    assert "stop reason max_iterations" in result.stderr
+    assert "search tabu, stop reason max_iterations" in result.stderr
+
+
+def test_the_summary_does_without_the_search_that_an_older_service_leaves_out():
+    status = dict(vars(solver.solve(TEXT, algorithm="dispatch", seed=1)))
+    del status["search"]
+    assert summary(status, status["schedule"]).endswith(" s; stop reason completed, seed 1")
 
 
 def test_the_summary_gives_dates_and_counts_late_orders():
