@@ -44,7 +44,7 @@ def _shifts(fields: Fields, timelines: TimelineReader, source: JsonObject, place
     """Calendars, each with the capacity that works by it."""
     entries = [(source, place)]
     if source.get("staffing") is not None:
-        for key in present(source).keys() & STAFFING_FIELDS:
+        for key in sorted(present(source).keys() & STAFFING_FIELDS):
             fields.refuse(place, key, f"give staffing or {key}, not both")
         if source.get("kind") == TOOL:
             fields.refuse(place, "staffing", "staffing is for people; a tool has a capacity and a calendar")

@@ -138,6 +138,12 @@ def test_an_alternative_that_can_never_be_used_is_left_out_rather_than_refused()
     assert list(operation.options()) == [1]
 
 
+def test_the_fields_that_staffing_replaces_are_refused_in_one_order():
+    with pytest.raises(solver.InvalidInput) as refusal:
+        solver.read_instance(plant(resources=[{**ANN, "capacity": 2, "staffing": [{"calendar": "late"}]}]))
+    assert [error["pointer"] for error in refusal.value.errors] == ["/resources/0/calendar", "/resources/0/capacity"]
+
+
 def test_an_oven_is_not_taken_to_bake_one_piece_at_a_time():
     oven = {"id": "A", "batch_capacity": 1000, "calendar": "early", "needs": [WELD]}
     jobs = [{"operations": [{"machine": "A", "duration": 100}]}] * 1000
