@@ -14,7 +14,6 @@ from solver.formats.document import from_document
 from solver.formats.given_schedule import read_schedule
 from solver.formats.warm_start import read_warm_start
 from solver.model.errors import InvalidInput
-from solver.model.features import features_of
 from solver.model.schedule import ProgressPoint
 from solver.search.run import Incumbent, thinned
 from solver.solving.options import Options
@@ -185,7 +184,7 @@ class _Attempt:
             # Just before the end, storing this one would only hold up the final one.
             if solve.run.has_solution and best is not self.reported and now >= due and solve.run.remaining > cost:
                 # A factory's search begins with much Python, which would make its first schedule wait for the GIL.
-                hurries = self.reported is None and features_of(solve.problem.instance)
+                hurries = self.reported is None and solve.problem.instance.features
                 hour_values = solve.run.hour_values
                 with solve.run.paused() if hurries else contextlib.nullcontext():
                     snapshot = self.snapshot(solve, best)

@@ -96,11 +96,10 @@ class BackwardPass:
 
     def _end(self, number: int) -> int:
         """Of work that has moved."""
-        if segments := self.mover.segments.get(self.times.load(number)[0]):
+        times = self.times
+        if segments := self.mover.segments.get(times.load(number)[0]):
             return segments[-1][1]
-        return self.instance.machines[self.times.machine[number]].finish(
-            self.latest[number], self.times.own_work(number)
-        )
+        return self.instance.machines[times.machine[number]].finish(self.latest[number], times.own_work(number))
 
     def _segments(self, number: int) -> list[Interval]:
         times, start = self.times, self.latest[number]

@@ -165,7 +165,7 @@ class _Account:
         if (changeover := times.changeovers.get(times.load(number)[0])) is None:
             return []
         machine, free = self.instance.machines[times.machine[number]], times.free_since(changeover)
-        return self.waits.staffed_changeover(number) or [(free, machine.finish(free, changeover.duration))]
+        return times.staffed_changeover(number) or [(free, machine.finish(free, changeover.duration))]
 
 
 def _worked_within(machine: Machine, intervals: Iterable[Interval], since: int, until: int) -> int:

@@ -4,7 +4,6 @@ import numpy as np
 
 from solver.analysis.backward_pass import BackwardPass, last_first
 from solver.model.clock import DAY
-from solver.model.features import uses_only
 from solver.model.instance import Instance, Plan
 from solver.model.timeline import FOREVER, MAX_SPAN_YEARS
 
@@ -22,7 +21,7 @@ def latest_starts(instance: Instance, plan: Plan, held: np.ndarray | None = None
     ends, horizon = instance.job_ends(plan.end), _horizon(instance, plan)
     dues = np.array([-FOREVER if job.due is None else min(job.due, horizon) for job in instance.jobs])
     deadlines = np.maximum(ends, dues)
-    if uses_only(instance, QUICK_PASS_SUPPORTS) and held is None:
+    if instance.uses_only(QUICK_PASS_SUPPORTS) and held is None:
         return _quick_pass(instance, plan, deadlines)
     return BackwardPass(instance, plan, deadlines).run(held)
 
@@ -34,7 +33,7 @@ def put_off(instance: Instance, plan: Plan, held: np.ndarray | None = None) -> P
         held = np.zeros(len(plan.start), np.bool_) if held is None else held.copy()
         held[locks] = True
     deadlines = np.array(instance.job_ends(plan.end))
-    if uses_only(instance, QUICK_PASS_SUPPORTS) and held is None:
+    if instance.uses_only(QUICK_PASS_SUPPORTS) and held is None:
         start = _quick_pass(instance, plan, deadlines)
         return plan._replace(start=start, end=plan.end + (start - plan.start))
     backward = BackwardPass(instance, plan, deadlines, may_overtake=True)
@@ -43,9 +42,7 @@ def put_off(instance: Instance, plan: Plan, held: np.ndarray | None = None) -> P
 
 
 def _horizon(instance: Instance, plan: Plan) -> int:
-    timelines = [machine.timeline for machine in instance.machines]
-    timelines += [crew.timeline for resource in instance.resources for crew in resource.crews]
-    if not (known_from := [timeline.since for timeline in timelines if timeline and timeline.weekly]):
+    if not (known_from := [timeline.since for timeline in instance.timelines() if timeline.weekly]):
         return FOREVER
     return min(int(plan.end.max()) + SHIFTS_FOLLOWED, min(known_from) + (MAX_SPAN_YEARS * 365 - 1) * DAY)
 

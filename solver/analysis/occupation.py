@@ -8,9 +8,9 @@ import numpy as np
 from solver.analysis.backward_time import latest_begin
 from solver.analysis.waits import Waits
 from solver.model.clock import TICKS_PER_UNIT, Clock
+from solver.model.intervals import Interval, as_rows
 from solver.model.resources import AMOUNT_SCALE, HOLDING
 from solver.model.segments import worked_between
-from solver.model.timeline import Interval
 
 
 def ticks_an_hour(clock: Clock) -> int:
@@ -31,7 +31,7 @@ class Spans:
 
     @classmethod
     def of(cls, intervals: list[Interval]) -> "Spans":
-        return cls(*np.array(intervals, np.int64).reshape(-1, 2).T)
+        return cls(*as_rows(intervals).T)
 
     def between(self, begin: np.ndarray, end: np.ndarray) -> np.ndarray:
         """The sum of each interval's weight times its length between the two."""
@@ -74,16 +74,13 @@ def _changeover(waits: Waits, number: int) -> list[Interval]:
         return []
     machine, start = waits.instance.machines[times.machine[number]], times.start[number]
     begin = latest_begin(machine, start, times.changeovers[number].duration)
-    return waits.staffed_changeover(number) or machine.segments(begin, start)
+    return times.staffed_changeover(number) or machine.segments(begin, start)
 
 
 def _of_resources(waits: Waits, ready: np.ndarray) -> Iterator[Occupation]:
     instance, plan = waits.instance, waits.plan
-    if not instance.resources:
-        return
-    for resource, rows in zip(
-        instance.resources, _grouped(plan.holdings["resource"], len(instance.resources)), strict=True
-    ):
+    by_resource = _grouped(plan.holdings["resource"], len(instance.resources))
+    for resource, rows in zip(instance.resources, by_resource, strict=False):
         held = _in_use(waits, plan.holdings[rows]) if resource.is_tool else plan.holdings[rows]
         begin, end, amount = held["start"], held["end"], held["amount"] / AMOUNT_SCALE
         starts = np.clip(plan.start[held["operation"]], begin, end)
@@ -97,7 +94,7 @@ def _in_use(waits: Waits, held: np.ndarray) -> np.ndarray:
     parts = [
         (number, resource, amount, max(start, begin), min(end, stop))
         for number, resource, amount, start, end in held.tolist()
-        for begin, stop in (*waits.staffed_changeover(number), *waits.segments(number))
+        for begin, stop in (*waits.times.staffed_changeover(number), *waits.segments(number))
         if begin < end and start < stop
     ]
     return np.array(parts, HOLDING)

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.model.instance import Instance, Plan
-from solver.model.resources import Crew, Holding, Usage
+from solver.model.resources import Crew, Holding, Usage, amounts_held
 from solver.model.timeline import FOREVER, Interval
 
 LOOKED_AT = 32  # steps, in one look for room; the caller decides how often to look again
@@ -19,12 +19,9 @@ class Profile(Usage):
 
     def __init__(self, steps: np.ndarray, holdings: np.ndarray) -> None:
         times = np.unique(np.concatenate((steps[:, 0], holdings["start"], holdings["end"])))
-        changes = np.zeros(len(times), np.int64)
-        np.add.at(changes, np.searchsorted(times, holdings["start"]), holdings["amount"])
-        np.add.at(changes, np.searchsorted(times, holdings["end"]), -holdings["amount"])
         self.times = times.tolist()
         self.capacity: list[int] = steps[np.searchsorted(steps[:, 0], times, "right") - 1, 1].tolist()
-        self.used = np.cumsum(changes).tolist()
+        self.used = amounts_held(times, holdings).tolist()
 
     def falls_at(self, time: int) -> bool:
         step = bisect.bisect_left(self.times, time)

@@ -59,13 +59,6 @@ class Waits:
             return [(start, end)]
         return self.times.segments(number)
 
-    def staffed_changeover(self, number: int) -> list[Interval]:
-        """When the changeover before it, or before its load, is made, if that needs people or tools."""
-        times = self.times
-        first = times.load(number)[0]
-        is_staffed = first in times.changeovers and times.has_needs(first) and times.changeover_needs(first)
-        return times.changeover(first) if is_staffed else []
-
     def ready(self, number: int) -> int:
         """When its job and its material let it start."""
         time = self.instance.released_at(number)
@@ -77,9 +70,7 @@ class Waits:
         """When one of its predecessors lets an operation start."""
         instance, times = self.instance, self.times
         whole = instance.next_may_start(earlier, self.plan.end[earlier])
-        if not (
-            instance.overlaps(earlier, later) and (before_last := may_overlap(instance, self.plan, earlier, later))
-        ):
+        if not (before_last := may_overlap(instance, self.plan, earlier, later)):
             return whole
         arrives = instance.next_may_start(earlier, first_transfer_at(times, earlier))
         not_dry = latest_begin(instance.machines[times.machine[later]], whole, before_last)
@@ -120,7 +111,7 @@ class Waits:
     def _find_waits(self, first: int) -> Iterator[Wait]:
         times, load = self.times, self.times.load(first)
         machine, start = self.instance.machines[times.machine[first]], times.start[first]
-        changeover, staffed = times.changeovers.get(first), self.staffed_changeover(first)
+        changeover, staffed = times.changeovers.get(first), times.staffed_changeover(first)
         pieces = merged([*staffed, *self.segments(first)])
         holdings = [each for at in load for each in times.holdings.get(at, ())]
         if not (pieces and holdings):

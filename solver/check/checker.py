@@ -9,7 +9,6 @@ from solver.constraints.faults import Entry, Fault
 from solver.constraints.table import CONSTRAINTS
 from solver.constraints.work_times import WorkTimes
 from solver.model.errors import quote
-from solver.model.features import uses_only
 from solver.model.instance import MISSING, Instance, Plan
 
 ENTRY_CHECKS = [each.entry_faults for each in CONSTRAINTS if each.entry_faults]
@@ -38,7 +37,7 @@ def violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
 
 def _faults(instance: Instance, plan: Plan) -> Iterator[Fault]:
     doubtful = plan.machine != MISSING
-    if uses_only(instance, BULK_CHECK_SUPPORTS):
+    if instance.uses_only(BULK_CHECK_SUPPORTS):
         doubtful &= ~_plainly_right(instance, plan)
     for entry in map(Entry._make, np.vstack((np.flatnonzero(doubtful), plan.columns[:, doubtful])).T.tolist()):
         for check_entry in ENTRY_CHECKS:

@@ -14,7 +14,7 @@ from solver.constraints.locks.check import is_held
 from solver.constraints.needs.need_matching import Held, during, held_at, left_over
 from solver.model.instance import Instance, Plan
 from solver.model.resources import RUN, SETUP, Holding, Mode, Need
-from solver.model.segments import first_part, last_part, length
+from solver.model.segments import counted_back, first_part, length
 from solver.model.timeline import Interval, merged
 
 
@@ -104,20 +104,16 @@ class WorkTimes:
             return advancing(self.stretches(first))
         return self.instance.machines[self.machine[first]].segments(start, end)
 
-    def changeover(self, number: int) -> list[Interval]:
-        """The intervals in which the changeover before it, or before its load, is made.
-
-        One that needs nobody could be made at any time after the unit's previous work. It is taken to be made last.
-        """
-        if (changeover := self.changeovers.get(self.load(number)[0])) is None:
+    def staffed_changeover(self, number: int) -> list[Interval]:
+        """When the changeover before it, or before its load, is made, if that needs people or tools."""
+        first, now = self.load(number)[0], self.instance.now
+        if not ((changeover := self.changeovers.get(first)) and self.has_needs(first) and self.changeover_needs(first)):
             return []
-        first, _, needed = changeover
         machine, free = self.instance.machines[self.machine[first]], self.free_since(changeover)
-        if not self.changeover_needs(first):
-            return last_part(machine.segments(free, self.start[first]), needed)
-        staffed = first_part(advancing(self.changeover_stretches(changeover)), needed)
-        head_start = last_part(machine.segments(free, self.instance.now), needed - length(staffed))
-        return merged([*head_start, *staffed])
+        staffed = first_part(advancing(self.changeover_stretches(changeover)), changeover.duration)
+        # The rest of it was made before `now`.
+        began = counted_back(machine.segments(free, now), changeover.duration - length(staffed), free)
+        return merged([*machine.segments(began, now), *staffed])
 
     def free_since(self, changeover: Changeover) -> int:
         return state_before(self.instance, self.plan, changeover.number, changeover.earlier).since
@@ -150,7 +146,9 @@ class WorkTimes:
         if load[0] not in self._stretches:
             holdings = [self.holdings.get(at, []) for at in load]
             pieces = self._pieces(number, holdings, self.start[number], self.end[number])
-            tries = [self._follow(load, pieces, setup) for setup in self._setups(load)]
+            # A load's setup is that of one of its members, and only what they hold shows which.
+            setups = sorted({self.modes[at].setup for at in load}, reverse=True)
+            tries = [self._follow(load, pieces, setup) for setup in setups]
             self._stretches[load[0]] = min(tries, key=lambda each: self._misfit(load, each)) if tries[1:] else tries[0]
         return self._stretches[load[0]]
 
@@ -168,10 +166,6 @@ class WorkTimes:
                 return None
             found.append(left)
         return found if is_tended else None
-
-    def _setups(self, load: Load) -> list[int]:
-        """A load's setup is that of one of its members, and only what they hold shows which."""
-        return sorted({self.modes[at].setup for at in load}, reverse=True)
 
     def _misfit(self, load: Load, stretches: list[Stretch]) -> tuple[int, int]:
         """By how much a reading of a load misses its working time, and how often it has more than it needs."""

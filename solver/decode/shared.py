@@ -15,7 +15,6 @@ from solver.constraints.precedence.transfers import build_allowances
 from solver.decode.arrays import FactoryArrays
 from solver.jit.compiler import Array
 from solver.jit.records import record, set_ranges
-from solver.model.features import features_of
 from solver.model.instance import Instance, Plan
 from solver.model.resources import Mode, Need
 
@@ -37,7 +36,7 @@ class Shared(NamedTuple):
 
 
 def shares_anything(instance: Instance) -> bool:
-    return not SHARED_FEATURES.isdisjoint(features_of(instance))
+    return not SHARED_FEATURES.isdisjoint(instance.features)
 
 
 def modes_of(instance: Instance, options: Array) -> list[Mode]:

@@ -19,7 +19,6 @@ from solver.formats.likely_mistakes import warn_of_likely_mistakes
 from solver.formats.machines import read_shop
 from solver.formats.operations import OperationReader, uses_field
 from solver.model.errors import ErrorEntry, InvalidInput
-from solver.model.features import features_of
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.findings import Findings
 from solver.model.instance import WEIGHT_SCALE, Instance, Job, Operation
@@ -204,7 +203,7 @@ def _longest_work(operation: Operation) -> int:
 def _refuse_if_endless(findings: Findings, instance: Instance, root: Place) -> None:
     """No schedule may reach a time that cannot be written exactly, or outrun the calendars."""
     clock, operations = instance.clock, instance.operations
-    if features_of(instance):
+    if instance.features:
         setups = max(max(machine.default_changeover, *machine.changeovers.values(), 0) for machine in instance.machines)
         total = sum(_longest_work(operation) + operation.lag + setups for operation in operations)
     else:

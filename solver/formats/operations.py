@@ -7,7 +7,7 @@ from solver.constraints.calendars import read as calendars
 from solver.constraints.changeovers import read as changeovers
 from solver.constraints.locks import read as locks
 from solver.constraints.locks.booking import Booking, Step
-from solver.constraints.locks.done import DoneReader
+from solver.constraints.locks.done import read_done
 from solver.constraints.materials import read as materials
 from solver.constraints.needs.read import NeedReader
 from solver.constraints.table import CONSTRAINTS
@@ -33,7 +33,6 @@ class OperationReader:
         self.machine_numbers, self.longest = self.options.machine_numbers, fields.clock.limit
         self.modes, self.uses = ModeReader(fields, instance, needs), materials.UseReader(fields, instance)
         self.special_machines = self.modes.special_machines
-        self.done_reader = DoneReader(fields, instance.now)
         self.bookings: list[Booking] = []
 
     def read_all(self, job: JsonObject, parent: Place, job_id: str, quantity: Fraction) -> list[tuple[int, JsonObject]]:
@@ -56,7 +55,7 @@ class OperationReader:
                 continue
             fields.metadata({"metadata": source}, place)  # it is stored as written, so it is checked like metadata
             done.append((index, {"id": name, **present(source, without=("id",))}))
-            if booking := self.done_reader.read(source, step, quantity):
+            if booking := read_done(fields, source, step, quantity, self.instance.now):
                 self.bookings.append(booking)
         return done
 

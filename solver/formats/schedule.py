@@ -13,7 +13,6 @@ from solver.check.measure import measure
 from solver.constraints.locks.check import is_held
 from solver.constraints.work_times import WorkTimes
 from solver.formats.supplies import write_holdings, write_materials, write_resources
-from solver.model.features import features_of
 from solver.model.instance import UNLIMITED, Instance, Plan
 from solver.model.objectives import Objective, in_units, objective_value
 from solver.model.schedule import MachineLoad, Schedule, ScheduledJob, ScheduledOperation
@@ -68,7 +67,7 @@ def _operations(times: WorkTimes, waits: Waits) -> tuple[list[ScheduledOperation
             entry["metadata"] = operation.metadata
     work, timestamp = plan.end - plan.start, functools.cache(clock.timestamp)
     for number, (at, start, end, unit) in enumerate(
-        plan.columns.T.tolist() if features_of(instance) or clock.start else ()
+        plan.columns.T.tolist() if instance.features or clock.start else ()
     ):
         entry, machine = entries[number], machines[at]
         if clock.start:

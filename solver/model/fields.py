@@ -70,6 +70,9 @@ class Fields(Findings):
             if self.is_object(value, where := place.item(key, index, noun, value), known):
                 yield value, where
 
+    def refuse_unlisted(self, place: Place, key: str, noun: str, name: str, known: Iterable[str]) -> None:
+        self.refuse(place, key, f"{noun} {quote(name)} is not listed in {noun}s; {suggest(name, known)}")
+
     def unique_id(self, source: JsonObject, place: Place, seen: set[str]) -> str:
         name = self.id(source, place, "id", str(place.position))
         if name in seen:

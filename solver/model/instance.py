@@ -1,8 +1,7 @@
 """A validated instance in the user's terms, and a plan for it. Times are in ticks."""
 
-import bisect
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, wraps
@@ -14,8 +13,9 @@ import numpy as np
 from solver.model.clock import Clock
 from solver.model.errors import quote
 from solver.model.fields import JsonObject
+from solver.model.intervals import Interval, next_interval
 from solver.model.resources import NO_HOLDINGS, Holding, Material, Mode, Resource
-from solver.model.timeline import FOREVER, Interval, Timeline, merged
+from solver.model.timeline import Timeline, merged
 
 WEIGHT_SCALE = 10**6  # weights are whole millionths, so that objective values are exact
 SIZE_SCALE = 10**6  # so are an oven's capacity and the room that work takes in it
@@ -158,13 +158,8 @@ class Machine(msgspec.Struct, gc=False):
             return 0
         return self.changeovers.get((before, after), 0 if before == after else self.default_changeover)
 
-    def next_downtime(self, time: int) -> Interval:
-        """The first that is not over at this time."""
-        index = bisect.bisect_right(self.downtime, time, key=lambda interval: interval[1])
-        return self.downtime[index] if index < len(self.downtime) else (FOREVER, FOREVER)
-
     def meets_downtime(self, begin: int, end: int) -> bool:
-        return max(begin, self.next_downtime(begin)[0]) < end
+        return max(begin, next_interval(self.downtime, begin)[0]) < end
 
     def segments(self, begin: int, end: int) -> list[Interval]:
         """The working intervals between two times."""
@@ -210,11 +205,20 @@ class Instance:
     resources: list[Resource] = field(default_factory=list)
     materials: list[Material] = field(default_factory=list)
     branches: dict[int, list[int]] = field(default_factory=dict)  # predecessors within a job whose routing branches
-    features: dict[str, str] = field(default_factory=dict)  # see `features_of`
+    features: dict[str, str] = field(default_factory=dict)  # those in use, each with the pointer of its first use
     table: JsonObject = field(default_factory=dict)  # how its table was read, which the next export inherits
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.jobs)} jobs, {len(self.machines)} machines, {len(self.operations)} operations>"
+
+    def uses_only(self, supported: Set[str]) -> bool:
+        """Every fast path lists the features that it supports and asks this, so that a new one is never ignored."""
+        return self.features.keys() <= supported
+
+    def timelines(self) -> set[Timeline]:
+        """Those of its machines, people and tools."""
+        of_crews = (crew.timeline for resource in self.resources for crew in resource.crews)
+        return set(filter(None, (*(machine.timeline for machine in self.machines), *of_crews)))
 
     @cached_property
     def columns(self) -> Columns:

@@ -1,5 +1,6 @@
 """Sets of times, as arrays with a row for each half-open interval. The rows are in order and do not touch."""
 
+import bisect
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,12 @@ FOREVER = 1 << 60
 BEGIN, END = 0, 1
 
 Interval = tuple[int, int]  # half-open
+
+
+def next_interval(intervals: Sequence[Interval], time: int) -> Interval:
+    """The first that is not over at this time, or else an empty one at `FOREVER`."""
+    index = bisect.bisect_right(intervals, time, key=lambda interval: interval[1])
+    return intervals[index] if index < len(intervals) else (FOREVER, FOREVER)
 
 
 def as_rows(intervals: Sequence[Interval]) -> np.ndarray:

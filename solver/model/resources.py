@@ -28,6 +28,14 @@ class Holding(NamedTuple):
     end: int
 
 
+def amounts_held(moments: np.ndarray, holdings: np.ndarray) -> np.ndarray:
+    """How much the holdings come to at each of the moments, which are in order."""
+    changes = np.zeros(len(moments) + 1, np.int64)
+    np.add.at(changes, np.searchsorted(moments, holdings["start"]), holdings["amount"])
+    np.subtract.at(changes, np.searchsorted(moments, holdings["end"]), holdings["amount"])
+    return np.cumsum(changes[:-1])
+
+
 class Usage:
     """How much of a resource is held over time: `used[i]` from `times[i]` until the next of the times."""
 

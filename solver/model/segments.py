@@ -24,11 +24,6 @@ def first_part(segments: Iterable[Interval], work: int) -> list[Interval]:
     return part
 
 
-def last_part(segments: Sequence[Interval], work: int) -> list[Interval]:
-    mirrored = first_part(((-end, -begin) for begin, end in reversed(segments)), work)
-    return [(-end, -begin) for begin, end in reversed(mirrored)]
-
-
 def counted_forward(segments: Iterable[Interval], work: int, otherwise: int) -> int:
     """The last time by which the segments have had no more than this much work."""
     for begin, end in segments:

@@ -63,6 +63,7 @@ class Timeline:
         self.weekly_work = TICKS_A_MINUTE * sum(end - begin for begin, end in self.weekly)
         self.last_closed = int(self._closed[-1, END]) if len(self._closed) else since
         self.closures = len(self._closed)
+        self._limit = since + MAX_SPAN_YEARS * 365 * DAY
         self._calendar: Timeline | None = None  # of an adjusted timeline, which holds only what is its own
         self._differs_until = FOREVER  # from its calendar
         self._stretches = Stretches([], [], [], -FOREVER)
@@ -174,10 +175,6 @@ class Timeline:
         working = difference(shifts, self._closed)
         self._last_working = until, working
         return working
-
-    @property
-    def _limit(self) -> int:
-        return self.since + MAX_SPAN_YEARS * 365 * DAY
 
     def _expand(self, until: int) -> Stretches:
         valid_until = 2 * FOREVER

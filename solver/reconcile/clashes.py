@@ -42,13 +42,7 @@ def refuse_clashes_over_resources(findings: Findings, intact: Staffing, locks: l
         lock.copy_to_load()
 
 
-def refuse_clashes(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
-    """`locks` are in order of time."""
-    _refuse_in_routing(findings, intact, locks)
-    _refuse_on_machines(findings, intact.instance, locks)
-
-
-def _refuse_in_routing(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
+def refuse_clashes_in_routing(findings: Findings, intact: Staffing, locks: list[Booking]) -> None:
     instance, loads = intact.instance, {member.number: (member, lock) for lock in locks for member in lock.load}
     # For each operation, what the locks up to it say of when it ends, and of when its first pieces go on.
     ends: dict[int, _Wait] = {}
@@ -82,14 +76,14 @@ def _refuse_in_routing(findings: Findings, intact: Staffing, locks: list[Booking
 
 
 def _expected(intact: Staffing, member: Booking, lock: Booking) -> tuple[Mode, list[Interval]]:
-    operation = member.operation
-    modes, machine = operation.modes_on(operation.machine), intact.instance.machines[operation.machine]
     if execution := intact.executions.get(lock):
-        return modes[execution.choice.modes[member]], execution.segments
-    return modes[0], fixed_segments(without_downtime(machine), lock.start, lock.expected_end, operation.interruptible)
+        return member.modes[execution.choice.modes[member]], execution.segments
+    machine = without_downtime(intact.instance.machines[member.operation.machine])
+    return member.modes[0], fixed_segments(machine, lock.start, lock.expected_end, member.operation.interruptible)
 
 
-def _refuse_on_machines(findings: Findings, instance: Instance, locks: list[Booking]) -> None:
+def refuse_clashes_on_machines(findings: Findings, instance: Instance, locks: list[Booking]) -> None:
+    """`locks` are in order of time."""
     busy: dict[int, list[tuple[int, int, Booking]]] = collections.defaultdict(list)  # by machine, a heap by the ends
     for lock in locks:
         machine, holders = instance.machines[lock.operation.machine], busy[lock.operation.machine]

@@ -33,7 +33,6 @@ def _choose_machine(
     def unsuitability(option: tuple[int, int]) -> tuple[bool, int, bool]:
         at, work = option
         machine, needs = instance.machines[at], (need for mode in operation.modes_on(at) for need in mode.needs)
-        unused_names = {each.resource for each in booking.named}.difference(*(need.candidates for need in needs))
         end = machine.finish(start, work)
         others = [other for other in on_machine[at] if other.start < end and start < other.end]
         is_full = 0 < machine.capacity <= len(others)
@@ -42,7 +41,7 @@ def _choose_machine(
             for each in (booking, *others):
                 loads[each.start, each.operation.family] += each.operation.batch_size
             is_full = sum(math.ceil(size / machine.batch_capacity) for size in loads.values()) > machine.capacity
-        return 0 < machine.batch_capacity < operation.batch_size, len(unused_names), is_full
+        return 0 < machine.batch_capacity < operation.batch_size, len(booking.names_unfit_for(needs)), is_full
 
     operation.machine, operation.duration = min(operation.options().items(), key=unsuitability)
     operation.alternatives = None

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from solver.constraints.locks.booking import Booking, NamedResource
 from solver.model.instance import Machine
+from solver.model.intervals import next_interval
 from solver.model.resources import ALL, RUN, SETUP, Holding, Need
 from solver.model.segments import worked_between
 from solver.model.timeline import FOREVER, Interval, merged
@@ -114,8 +115,8 @@ class _Simulation:
             return fixed_stretch(
                 self.rules.machine, self.rules.start, time, self.work - self.done, self.choice.interruptible
             )
-        index = bisect.bisect_right(self.windows, time, key=lambda window: window[1])
-        return (max(time, self.windows[index][0]), self.windows[index][1]) if index < len(self.windows) else None
+        opens, closes = next_interval(self.windows, time)
+        return (max(time, opens), closes) if opens < FOREVER else None
 
     def step(self, claims: list[int], time: int, stop: int, last: int) -> int:
         """Works or waits, and returns until when. Its phase ends by `stop`, and its stretch of work by `last`."""

@@ -64,10 +64,8 @@ def _packed(findings: Findings, oven: Machine, members: list[Booking]) -> list[l
 
 
 def _unit(oven: Machine, load: list[Booking]) -> int | None:
-    return next(
-        (each.wanted_unit for each in load if (each.wanted_unit or 0) < oven.capacity and each.wanted_unit is not None),
-        None,
-    )
+    wanted = (each.wanted_unit for each in load if each.wanted_unit is not None)
+    return next((unit for unit in wanted if unit < oven.capacity), None)
 
 
 def _size(load: list[Booking]) -> int:

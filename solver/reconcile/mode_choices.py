@@ -1,7 +1,7 @@
 """How a booking, or an oven's load, can be done: a mode for each member, and who tends the machine."""
 
 import collections
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from solver.constraints.locks.booking import Booking
@@ -34,7 +34,7 @@ def mode_choices(rota: Rota, roster: Roster, booking: Booking) -> list[ModeChoic
 
     def unsuitability(choice: ModeChoice) -> tuple[int, bool, int, int]:
         unused = sum(
-            _unused_names(member, [need for own, need in choice.claims if own is member]) for member in choice.modes
+            len(member.names_unfit_for(need for own, need in choice.claims if own is member)) for member in choice.modes
         )
         machine, has_family = booking.operation.machine, booking.operation.family is not None
         obstacle = rota.obstacle(machine, choice.as_mode, interruptible=choice.interruptible, has_family=has_family)
@@ -47,35 +47,27 @@ def mode_choices(rota: Rota, roster: Roster, booking: Booking) -> list[ModeChoic
     return [_with_stand_ins(roster, choice) for choice in choices] if booking.is_fact else choices
 
 
-def modes_of(booking: Booking) -> tuple[Mode, ...]:
-    return booking.operation.modes_on(booking.operation.machine)
-
-
-def _unused_names(booking: Booking, needs: Sequence[Need]) -> int:
-    return len({each.resource for each in booking.named}.difference(*(need.candidates for need in needs)))
-
-
 def _all_choices(roster: Roster, booking: Booking) -> Iterator[ModeChoice]:
     """One member holds the machine's needs, and the load has its setup. That is the longest, unless names say more."""
-    load = sorted(booking.load, key=lambda member: -modes_of(member)[0].work)
-    is_tended = any(need.is_machines for need in modes_of(booking)[0].needs)
+    load = sorted(booking.load, key=lambda member: -member.modes[0].work)
+    is_tended = any(need.is_machines for need in booking.modes[0].needs)
     named = [member for member in load if member.named]
-    as_long = [member for member in load if modes_of(member)[0].work == modes_of(load[0])[0].work]
+    as_long = [member for member in load if member.modes[0].work == load[0].modes[0].work]
     for tender in (named if is_tended else as_long) if named else load[:1]:
-        for index, mode in enumerate(modes_of(tender)):
+        for index, mode in enumerate(tender.modes):
             modes, claims = {tender: index}, [(tender, need) for need in mode.needs]
             for member in load:
                 if member is not tender:
                     modes[member] = _mode_beside(roster, member, mode, claims)
-                    claims += [(member, need) for need in modes_of(member)[modes[member]].needs if not need.is_machines]
-            longest = max((modes_of(member)[at] for member, at in modes.items()), key=lambda each: each.work)
+                    claims += [(member, need) for need in member.modes[modes[member]].needs if not need.is_machines]
+            longest = max((member.modes[at] for member, at in modes.items()), key=lambda each: each.work)
             interruptible = all(member.operation.interruptible for member in load)
             yield ModeChoice(modes, claims, (mode if is_tended else longest).setup, longest.work, interruptible)
 
 
-def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Claim]) -> int:
+def _mode_beside(roster: Roster, member: Booking, tender_mode: Mode, claims: list[Claim]) -> int:
     """A mode that agrees on the machine's needs, and if possible takes no tool that the others have taken."""
-    taken, shared = collections.Counter[int](), [need for need in tenders.needs if need.is_machines]
+    taken, shared = collections.Counter[int](), [need for need in tender_mode.needs if need.is_machines]
     for _, need in claims:
         taken[need.candidates[0]] += need.amount * (len(need.candidates) == 1)
 
@@ -85,12 +77,12 @@ def _mode_beside(roster: Roster, member: Booking, tenders: Mode, claims: list[Cl
         return len(need.candidates) == 1 and taken[at] + need.amount > room
 
     def unsuitability(index: int) -> tuple[bool, int, int]:
-        needs = modes_of(member)[index].needs
+        needs = member.modes[index].needs
         own = [need for need in needs if not need.is_machines]
         disagrees = [need for need in needs if need.is_machines] != shared
-        return disagrees, _unused_names(member, own), sum(map(is_short, own))
+        return disagrees, len(member.names_unfit_for(own)), sum(map(is_short, own))
 
-    return min(range(len(modes_of(member))), key=unsuitability)
+    return min(range(len(member.modes)), key=unsuitability)
 
 
 def _with_stand_ins(roster: Roster, choice: ModeChoice) -> ModeChoice:
@@ -118,6 +110,5 @@ def _with_stand_ins(roster: Roster, choice: ModeChoice) -> ModeChoice:
 
 
 def unqualified_names(booking: Booking) -> list[int]:
-    """Those whom it names although they can meet none of its needs."""
-    able = {at for mode in modes_of(booking) for need in mode.needs for at in need.candidates}
-    return list({each.resource: None for each in booking.named if each.resource not in able})
+    """Those whom it names although they can meet no need of any of its modes."""
+    return booking.names_unfit_for(need for mode in booking.modes for need in mode.needs)

@@ -5,14 +5,14 @@ from solver.model.errors import quote
 from solver.model.findings import Findings
 from solver.model.resources import Holding
 from solver.reconcile.execution import Blocked, Execution
-from solver.reconcile.mode_choices import modes_of, unqualified_names
+from solver.reconcile.mode_choices import unqualified_names
 from solver.reconcile.staffing import Staffing
 
 
 def warn_of_people(findings: Findings, staffing: Staffing) -> None:
     for booking, execution in sorted(staffing.executions.items(), key=lambda pair: pair[0].number):
         for (member, need), holdings in zip(execution.choice.claims, execution.holdings, strict=True):
-            has_choice = len(need.candidates) > 1 or any(need not in mode.needs for mode in modes_of(member))
+            has_choice = len(need.candidates) > 1 or any(need not in mode.needs for mode in member.modes)
             for holding in holdings[:1] if has_choice and member.is_fact and not member.named else ():
                 trouble = "Running work does not say in fixed.resources who or what it has"
                 member.warn(findings, trouble, f" is given {_name(staffing, holding.resource)}")

@@ -2,11 +2,11 @@
 
 import bisect
 import collections
-import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from solver.constraints.locks.booking import Booking
 from solver.model.instance import Instance
+from solver.model.intervals import next_interval
 from solver.model.resources import Holding, Usage
 from solver.model.timeline import FOREVER, Timeline
 
@@ -35,9 +35,7 @@ class Roster:
         return [booking for booking, own in held if any(each.start < end and begin < each.end for each in own)]
 
     def is_absent(self, resource: int, time: int) -> bool:
-        downtime = self._downtime[resource]
-        index = bisect.bisect_right(downtime, time, key=lambda interval: interval[1])
-        return index < len(downtime) and downtime[index][0] <= time
+        return next_interval(self._downtime[resource], time)[0] <= time
 
     def capacity(self, resource: int) -> int:
         """With everybody there."""
@@ -63,12 +61,12 @@ class Roster:
         floor = self.on_shift(resource, begin) if stays else 0
         if stays and floor < amount:
             floor = self.resources[resource].capacity
-        before = 0
-        for time in self._changes(resource, begin, end):
+        before, time = 0, begin
+        while time < end:
             capacity = 0 if self.is_absent(resource, time) else max(floor, self.on_shift(resource, time))
             if amount + (0 if alone else self.usage[resource].used_at(time)) > capacity:
                 return time if capacity < before else None
-            before = capacity
+            before, time = capacity, self.next_change([resource], time)
         return end
 
     def next_shift_change(self, resources: Iterable[int], time: int) -> int:
@@ -76,11 +74,8 @@ class Roster:
         found = FOREVER
         for resource in resources:
             edges = [_next_edge(line, time) for line, _ in self.resources[resource].shifts if line]
-            if downtime := self._downtime[resource]:
-                index = bisect.bisect_right(downtime, time, key=lambda interval: interval[1])
-                edges += itertools.chain(*downtime[index : index + 1])
-                edges = edges[-1:] if self.is_absent(resource, time) else edges
-            found = min([found, *(edge for edge in edges if edge > time)])
+            leaves, returns = next_interval(self._downtime[resource], time)
+            found = min(found, returns) if leaves <= time else min(found, leaves, *edges)
         return found
 
     def next_change(self, resources: Iterable[int], time: int) -> int:
@@ -90,11 +85,6 @@ class Roster:
             index = bisect.bisect_right(times := self.usage[resource].times, time)
             found = min([found, self.next_shift_change([resource], time), *times[index : index + 1]])
         return found
-
-    def _changes(self, resource: int, begin: int, end: int) -> Iterator[int]:
-        while begin < end:
-            yield begin
-            begin = self.next_change([resource], begin)
 
 
 def _next_edge(timeline: Timeline, time: int) -> int:

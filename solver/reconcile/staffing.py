@@ -12,7 +12,7 @@ from solver.model.resources import RUN, SETUP, Holding
 from solver.model.timeline import FOREVER
 from solver.reconcile.assign_people import can_meet
 from solver.reconcile.execution import Blocked, Execution, ExecutionRules, simulate
-from solver.reconcile.mode_choices import ModeChoice, mode_choices, modes_of
+from solver.reconcile.mode_choices import ModeChoice, mode_choices
 from solver.reconcile.roster import Roster
 from solver.reconcile.timing import fixed_work, without_downtime
 
@@ -166,9 +166,8 @@ def apply(booking: Booking, execution: Execution) -> None:
 
 def _freedom(booking: Booking) -> tuple[bool, int, int]:
     """Roughly how freely its people and tools can be chosen."""
-    modes = modes_of(booking)
-    people = min((len(need.candidates) for need in modes[0].needs), default=1)
-    return not any(member.named for member in booking.load), len(modes) * people, booking.start
+    people = min((len(need.candidates) for need in booking.modes[0].needs), default=1)
+    return not any(member.named for member in booking.load), len(booking.modes) * people, booking.start
 
 
 def _can_be_displaced(holder: Booking, booking: Booking, resource: int) -> bool:
@@ -178,7 +177,7 @@ def _can_be_displaced(holder: Booking, booking: Booking, resource: int) -> bool:
 
 def _whole_work(member: Booking, index: int, worked: int) -> int:
     """With what it has had by now. Until a piece is made, the setup may not be over."""
-    mode = modes_of(member)[index]
+    mode = member.modes[index]
     if not member.run_time_left:
         return mode.work
     return max(worked + mode.work - mode.setup, 0 if member.has_output else mode.work)

@@ -3,6 +3,7 @@
 import collections
 import copy
 import dataclasses
+import functools
 from collections.abc import Mapping
 
 from solver.constraints.locks.booking import Booking, Routing
@@ -11,7 +12,11 @@ from solver.model.errors import ErrorEntry, InvalidInput
 from solver.model.findings import Findings
 from solver.model.instance import MISSING, Fixed, Instance, UnitState
 from solver.model.timeline import BeyondCalendar
-from solver.reconcile.clashes import refuse_clashes, refuse_clashes_over_resources
+from solver.reconcile.clashes import (
+    refuse_clashes_in_routing,
+    refuse_clashes_on_machines,
+    refuse_clashes_over_resources,
+)
 from solver.reconcile.ends import work_out_ends
 from solver.reconcile.facts import settle_facts
 from solver.reconcile.loads import form_loads
@@ -80,7 +85,8 @@ def _settle(
         findings.errors.raise_any()
         rank = {number: turn for turn, number in enumerate(instance.in_flow_order())}
         locks.sort(key=lambda lock: (lock.start, lock.expected_end, rank[lock.number]))
-        refuse_clashes(findings, intact, locks)
+        refuse_clashes_in_routing(findings, intact, locks)
+        refuse_clashes_on_machines(findings, instance, locks)
         findings.errors.raise_any()
         settle_locks(findings, staffing, locks, planned, units)
         reserve_changeovers(findings, staffing, planned, units)
@@ -122,18 +128,13 @@ def _as_fixed(instance: Instance, booking: Booking) -> Fixed:
 
 def _prepare_to_slip(findings: Findings, instance: Instance, rota: Rota, lock: Booking) -> None:
     """If it slips it becomes ordinary work, for which some shift must have room."""
-    operation, at = lock.operation, lock.operation.machine
-    modes, has_family = operation.modes_on(at), operation.family is not None
-    own = modes[lock.mode]
-    if not instance.machines[at].can_hold(own.work, False) or rota.obstacle(
-        at, own, interruptible=False, has_family=has_family
-    ):
+    operation, at, own = lock.operation, lock.operation.machine, lock.modes[lock.mode]
+    obstacle = functools.partial(rota.obstacle, at, has_family=operation.family is not None)
+    if not instance.machines[at].can_hold(own.work, False) or obstacle(own, interruptible=False):
         operation.interruptible = True
-    obstacles = {
-        mode: rota.obstacle(at, mode, interruptible=operation.interruptible, has_family=has_family) for mode in modes
-    }
+    obstacles = {mode: obstacle(mode, interruptible=operation.interruptible) for mode in lock.modes}
     if all(obstacles.values()):
         lock.refuse(findings, f"it is fixed after open work, and would have nowhere to slip to: {obstacles[own]}")
     elif operation.modes:
-        possible = tuple(mode for mode in modes if mode is own or not obstacles[mode])
+        possible = tuple(mode for mode in lock.modes if mode is own or not obstacles[mode])
         operation.modes, operation.duration, lock.mode = {at: possible}, possible[0].work, possible.index(own)

@@ -8,6 +8,7 @@ import bisect
 
 from solver.constraints.locks.booking import Booking
 from solver.model.instance import MISSING, Instance, Machine
+from solver.model.intervals import next_interval
 from solver.model.segments import worked_between
 from solver.model.timeline import FOREVER, Interval, merged
 
@@ -92,12 +93,12 @@ def _resumed(machine: Machine, time: int, end: int) -> int:
     if not is_down(machine, time):
         return time
     shift_begins = _next_working_time(machine, time)
-    return shift_begins if shift_begins < end else machine.next_downtime(time)[1]
+    return shift_begins if shift_begins < end else next_interval(machine.downtime, time)[1]
 
 
 def _up_until(machine: Machine, time: int) -> int:
     """The first moment of downtime from `time` on."""
-    return max(time, machine.next_downtime(time)[0])
+    return max(time, next_interval(machine.downtime, time)[0])
 
 
 def _next_working_time(machine: Machine, time: int) -> int:

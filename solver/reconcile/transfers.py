@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from solver.constraints.locks.booking import Booking
-from solver.model.instance import MISSING, Instance, Machine, Operation
+from solver.model.instance import Instance, Machine, Operation
 from solver.model.resources import Mode
 from solver.model.segments import counted_back, counted_forward, worked_between
 from solver.model.timeline import Interval
@@ -17,10 +17,10 @@ def hands_over_early(instance: Instance, booking: Booking) -> bool:
 
 def first_transfer(instance: Instance, booking: Booking) -> int:
     """When it passes on its first pieces. That is counted back from its end, since it may have overrun."""
-    operation, lot = booking.operation, booking.operation.lot
+    lot = booking.operation.lot
     if not (lot and lot.transfer and hands_over_early(instance, booking)):
         return booking.end
-    mode = operation.modes_on(MISSING if booking.is_done else operation.machine)[booking.mode]
+    mode = booking.modes[booking.mode]
     rest = mode.work - mode.work_for(lot.share_to_make(lot.transfer))
     return counted_back(_segments(instance, booking), rest, booking.start) if rest or booking.is_done else booking.end
 
@@ -29,7 +29,7 @@ def runs_dry_at(instance: Instance, booking: Booking) -> Iterator[tuple[int, int
     """The steps that it overlaps, each with when it needs their last pieces, at the soonest: with nobody missing."""
     operation, at = booking.operation, booking.operation.machine
     for earlier in instance.predecessors(booking.number):
-        if allowed := instance.before_last_transfer(earlier, booking.number, at, operation.modes_on(at)[booking.mode]):
+        if allowed := instance.before_last_transfer(earlier, booking.number, at, booking.modes[booking.mode]):
             segments = fixed_segments(instance.machines[at], booking.start, booking.end, operation.interruptible)
             yield earlier, counted_forward(segments, allowed, booking.start)
 
@@ -43,8 +43,7 @@ def may_follow(instance: Instance, earlier: Booking, later: Booking, lag: int) -
         return False
     if later.is_done:
         return later.end >= cleared
-    machine = instance.machines[later.operation.machine]
-    mode = later.operation.modes_on(later.operation.machine)[later.mode]
+    machine, mode = machine_of(instance, later), later.modes[later.mode]
     if not (allowed := _before_last_transfer(earlier, later.operation, machine, mode)):
         return False
     # Running work may have had more time than its mode has, so what it has still to do is what counts.

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from solver.model.features import uses_only
 from solver.model.instance import Instance
 from solver.model.objectives import Objective, aims_only_at
 from solver.model.warm_start import BALANCED, FREE, FROZEN, WarmStart
@@ -114,7 +113,7 @@ STRATEGIES: tuple[Strategy[Any, Any], ...] = (
 def is_plain_job_shop(instance: Instance, objective: Objective, warm: WarmStart | None) -> bool:
     """Such a shop is searched as a `JobShop`, so that it pays for none of a factory's features."""
     keeps_work = warm is not None and (warm.freeze_until is not None or warm.stability != FREE)
-    return uses_only(instance, job_shop.SUPPORTED_FEATURES) and aims_only_at(objective, "makespan") and not keeps_work
+    return instance.uses_only(job_shop.SUPPORTED_FEATURES) and aims_only_at(objective, "makespan") and not keeps_work
 
 
 def search_job_shop(run: Run, shop: JobShop) -> None:

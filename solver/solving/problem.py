@@ -16,7 +16,6 @@ from solver.constraints.precedence.check import first_transfer_at
 from solver.constraints.work_times import WorkTimes
 from solver.jit.compiler import NEVER
 from solver.model.errors import invalid
-from solver.model.features import features_of
 from solver.model.instance import MISSING, Instance, Plan
 from solver.model.limits import DEFAULT_LIMITS
 from solver.model.objectives import Objective, aims_only_at, largest_weight, objective_value
@@ -81,7 +80,7 @@ class Problem(ABC):
 
     def refuse_if_unsupported(self, population_mb: float = DEFAULT_LIMITS.population_mb) -> None:
         if not isinstance(self.algorithm, FactoryAlgorithm):
-            used = dict(features_of(self.instance))
+            used = dict(self.instance.features)
             if not aims_only_at(self.objective, "makespan"):
                 used["an objective other than makespan"] = "/objective"
             if self.warm:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.constraints.alternatives import check
 from solver.constraints.constraint import Constraint
-from solver.model.errors import quote, suggest
+from solver.model.errors import quote
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Lot, Machine
 
@@ -120,8 +120,7 @@ class OptionReader:
         machine_id = self.fields.id(source, place, "machine")
         if machine_id not in self.machine_numbers:
             if self.machines_are_listed and machine_id:
-                hint = suggest(machine_id, self.machine_numbers)
-                self.fields.refuse(place, "machine", f"machine {quote(machine_id)} is not listed in machines; {hint}")
+                self.fields.refuse_unlisted(place, "machine", "machine", machine_id, self.machine_numbers)
                 return 0
             spelling = " ".join(unicodedata.normalize("NFKC", machine_id).casefold().split()).rstrip(".")
             if (other := self.spellings.setdefault(spelling, machine_id)) != machine_id:

@@ -5,9 +5,9 @@ import collections
 from solver.constraints.materials.supply import Supply, total_demand
 from solver.model.errors import quote
 from solver.model.findings import Findings, Place
-from solver.model.instance import Instance, Machine
+from solver.model.instance import Instance
 from solver.model.resources import ALL, RUN, SETUP
-from solver.model.timeline import MAX_SPAN_YEARS, WEEK, Timeline
+from solver.model.timeline import MAX_SPAN_YEARS, WEEK
 
 WEEKS_A_YEAR = 52
 STRETCHES_A_PAUSE = 10  # a pause is written into the schedule, which takes about ten times a stretch's memory
@@ -16,7 +16,7 @@ ADVICE = "check time_unit, releases and closures"
 
 def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Place) -> None:
     """Shifts are followed for a limited number of years. Work with alternatives is taken to spread evenly."""
-    if not _timelines(instance):
+    if not instance.timelines():
         return
     loads, needed = [0] * len(instance.machines), set[int]()
     for operation in instance.operations:
@@ -42,9 +42,8 @@ def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Pl
                 detail = f"the work on machine {quote(machine.id)} would not end within {years} years"
                 findings.refuse(root, "calendars", f"{detail} (JOBSHOP_MAX_CALENDAR_YEARS); {ADVICE}")
             pauses += load * len(timeline.weekly) // timeline.weekly_work
-        end = max(
-            end, latest + span, instance.now + span + (_time_closed(machine, instance.now) if at in needed else 0)
-        )
+        closed = timeline.time_closed(instance.now) if timeline and timeline.weekly and at in needed else 0
+        end = max(end, latest + span, instance.now + span + closed)
     for resource, load in zip(instance.resources, _resource_loads(instance), strict=True):
         weekly = [(line, capacity) for line, capacity in resource.crews if line and line.weekly]
         if load and len(weekly) == len(resource.crews):
@@ -55,11 +54,6 @@ def refuse_if_calendars_run_out(findings: Findings, instance: Instance, root: Pl
             end, pauses = max(end, latest + span), pauses + span * len(weekly[0][0].weekly) // WEEK
     if not findings.errors.found:
         _refuse_if_too_many_stretches(findings, instance, root, end, pauses)
-
-
-def _timelines(instance: Instance) -> set[Timeline]:
-    of_crews = (crew.timeline for resource in instance.resources for crew in resource.crews)
-    return set(filter(None, (*(machine.timeline for machine in instance.machines), *of_crews)))
 
 
 def _resource_loads(instance: Instance) -> list[int]:
@@ -92,14 +86,10 @@ def _end_of_longest_job(instance: Instance) -> int:
     return latest
 
 
-def _time_closed(machine: Machine, now: int) -> int:
-    return machine.timeline.time_closed(now) if machine.timeline and machine.timeline.weekly else 0
-
-
 def _refuse_if_too_many_stretches(findings: Findings, instance: Instance, root: Place, end: int, pauses: int) -> None:
     end = min(end, instance.now + MAX_SPAN_YEARS * WEEKS_A_YEAR * WEEK)
     count = STRETCHES_A_PAUSE * pauses
-    for timeline in _timelines(instance):
+    for timeline in instance.timelines():
         # Shifts are expanded only as far as the plan goes, but every closure is kept.
         count += timeline.stretches_between(instance.now, end) + timeline.closures
     if count > findings.limits.calendar_stretches:

@@ -1,13 +1,13 @@
 """Fixed or done work as it was reported."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from solver.model.errors import quote
 from solver.model.findings import Findings, Place
-from solver.model.instance import Job, Operation, UnitState
-from solver.model.resources import Holding
+from solver.model.instance import MISSING, Job, Operation, UnitState
+from solver.model.resources import Holding, Mode, Need
 from solver.model.timeline import FOREVER, Interval
 
 DONE = -1  # the number of work that is done, and so is not among the instance's operations
@@ -99,10 +99,19 @@ class Booking:
         return [each for each in (self, *self.rest_of_load) if not each.is_done]
 
     @property
+    def modes(self) -> tuple[Mode, ...]:
+        """On its machine. Work that is done has one mode, wherever it was."""
+        return self.operation.modes_on(MISSING if self.is_done else self.operation.machine)
+
+    @property
     def needs_execution(self) -> bool:
         """Whether more than its machine decides when it advances."""
-        modes = () if self.is_done else self.operation.modes_on(self.operation.machine)
-        return bool(modes) and bool(self.rest_of_load or self.named or any(mode.needs for mode in modes))
+        return not self.is_done and bool(self.rest_of_load or self.named or any(mode.needs for mode in self.modes))
+
+    def names_unfit_for(self, needs: Iterable[Need]) -> list[int]:
+        """The resources that it names although they can meet none of these needs."""
+        able = {at for need in needs for at in need.candidates} if self.named else ()
+        return list({each.resource: None for each in self.named if each.resource not in able})
 
     def copy_to_load(self) -> None:
         for member in self.rest_of_load:

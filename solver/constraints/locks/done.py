@@ -15,26 +15,22 @@ from solver.model.instance import MISSING, Instance, Job, Lot, Operation
 from solver.model.resources import Mode
 
 
-class DoneReader:
-    def __init__(self, fields: Fields, now: int) -> None:
-        self.fields, self.now = fields, now
-
-    def read(self, source: JsonObject, step: Step, quantity: Fraction) -> Booking | None:
-        """None if the work has no times."""
-        if source.get("fixed") is None:
-            return None
-        try:
-            booking = _read(Fields(self.fields.clock, self.fields.limits), source, step, quantity)
-        except InvalidInput as refusal:
-            trouble = "The booking of work that is done cannot be read, so its lag and its family are ignored"
-            self.fields.warn("unreadable", f"{trouble}: {refusal.errors[0]['detail'].rstrip('?')}")
-            return None
-        if booking.end < booking.start:
-            booking.end_is_given = False
-            booking.warn(self.fields, "Work is booked to end before it began, so that end is ignored")
-        elif booking.end > self.now:
-            booking.warn(self.fields, "Work is done but is booked beyond now, so its machine is taken to be free")
-        return booking
+def read_done(fields: Fields, source: JsonObject, step: Step, quantity: Fraction, now: int) -> Booking | None:
+    """None if the work has no times."""
+    if source.get("fixed") is None:
+        return None
+    try:
+        booking = _read(Fields(fields.clock, fields.limits), source, step, quantity)
+    except InvalidInput as refusal:
+        trouble = "The booking of work that is done cannot be read, so its lag and its family are ignored"
+        fields.warn("unreadable", f"{trouble}: {refusal.errors[0]['detail'].rstrip('?')}")
+        return None
+    if booking.end < booking.start:
+        booking.end_is_given = False
+        booking.warn(fields, "Work is booked to end before it began, so that end is ignored")
+    elif booking.end > now:
+        booking.warn(fields, "Work is done but is booked beyond now, so its machine is taken to be free")
+    return booking
 
 
 def warn_of_done_work(fields: Fields, instance: Instance, job: Job, place: Place) -> None:

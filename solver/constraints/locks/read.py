@@ -10,7 +10,7 @@ from solver.constraints.constraint import Constraint
 from solver.constraints.locks import check
 from solver.constraints.locks.booking import Booking, NamedResource, Step
 from solver.constraints.needs.read import MAX_MODES, NeedReader
-from solver.model.errors import quote, suggest
+from solver.model.errors import quote
 from solver.model.fields import JsonObject, Place
 from solver.model.instance import Lot, Operation
 from solver.model.resources import AMOUNT_SCALE
@@ -60,9 +60,7 @@ def _read_named(needs: NeedReader, given: JsonObject, parent: Place, booking: Bo
         start, end = fields.time(entry, place, "start", -FOREVER), fields.time(entry, place, "end", FOREVER)
         if name not in needs.numbers:
             if name:
-                fields.refuse(
-                    place, "id", f"resource {quote(name)} is not listed in resources; {suggest(name, needs.numbers)}"
-                )
+                fields.refuse_unlisted(place, "id", "resource", name, needs.numbers)
         elif not amount:
             fields.refuse(place, "amount", f"amount must be at least {1 / AMOUNT_SCALE}")
         elif booking.is_fact and end < start:

@@ -6,7 +6,6 @@ from fractions import Fraction
 from solver.constraints.constraint import Constraint
 from solver.constraints.materials import check
 from solver.constraints.materials.supply import total_demand
-from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place, present
 from solver.model.instance import Instance, Lot
 from solver.model.resources import Material
@@ -55,8 +54,7 @@ class UseReader:
             if (entry.get("quantity") is None) == (entry.get("per_piece") is None):
                 fields.refuse(where, None, "give either quantity or per_piece")
             elif name not in self.numbers:
-                hint = suggest(name, self.numbers)
-                fields.refuse(where, "material", f"material {quote(name)} is not listed in materials; {hint}")
+                fields.refuse_unlisted(where, "material", "material", name, self.numbers)
             elif entry.get("per_piece") is not None:
                 uses[self.numbers[name]] += fields.amount(entry, where, "per_piece") * (lot.quantity - lot.completed)
             else:

@@ -9,7 +9,7 @@ from solver.constraints.locks.check import is_held
 from solver.constraints.needs.need_matching import first_gap
 from solver.constraints.work_times import WorkTimes
 from solver.model.errors import quote
-from solver.model.resources import AMOUNT_SCALE, Holding, Resource
+from solver.model.resources import AMOUNT_SCALE, Holding, Resource, amounts_held
 
 
 def overbookings(times: WorkTimes) -> Iterator[Fault]:
@@ -43,7 +43,7 @@ def _of_resource(times: WorkTimes, resource: Resource, held: np.ndarray, is_open
     steps = np.array([(begin, resource.capacity)] if resource.is_tool else resource.steps(begin, int(end.max())))
     moments = np.unique(np.concatenate((start, steps[:, 0])))
     capacity = steps[np.searchsorted(steps[:, 0], moments, "right") - 1, 1]
-    total, of_open_work = (_level(moments, start, end, held["amount"] * each) for each in (1, is_open_work))
+    total, of_open_work = amounts_held(moments, held), amounts_held(moments, held[is_open_work])
     blamed = set()
     for index in np.flatnonzero((total > capacity) & (of_open_work > 0)).tolist():
         time = int(moments[index])
@@ -59,11 +59,3 @@ def _of_resource(times: WorkTimes, resource: Resource, held: np.ndarray, is_open
         other = f" as does {times.instance.name(holders[0])}," if holders[0] != number else ""
         amounts = f"{total[index] / AMOUNT_SCALE:g} is held and there is {capacity[index] / AMOUNT_SCALE:g}"
         yield Fault(number, "resource", f"{holds},{other} so that {amounts}")
-
-
-def _level(moments: np.ndarray, start: np.ndarray, end: np.ndarray, amount: np.ndarray) -> np.ndarray:
-    """How much is held at each moment."""
-    changes = np.zeros(len(moments) + 1, np.int64)
-    np.add.at(changes, np.searchsorted(moments, start), amount)
-    np.subtract.at(changes, np.searchsorted(moments, end), amount)
-    return np.cumsum(changes[:-1])

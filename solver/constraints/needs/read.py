@@ -106,8 +106,7 @@ class NeedReader:
         for entry, where in entries:
             if (name := fields.id(entry, where, "resource")) not in self.numbers:
                 if name:
-                    hint = suggest(name, self.numbers)
-                    fields.refuse(where, "resource", f"resource {quote(name)} is not listed in resources; {hint}")
+                    fields.refuse_unlisted(where, "resource", "resource", name, self.numbers)
                 continue
             if (number := self.numbers[name]) in choices:
                 fields.refuse(where, "resource", f"resource {quote(name)} is listed twice")

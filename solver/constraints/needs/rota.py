@@ -30,10 +30,10 @@ class Rota:
         # Work that may pause needs only some moment for its setup and some for its run, however short.
         sets_up = mode.setup > 0 or (has_family and own.has_changeovers)
         spans = [(1, 0)] * sets_up + [(0, 1)] * (mode.work > mode.setup)
-        if not interruptible and mode.work and self._has_shifts(own.timeline, mode.needs):
-            spans.append((mode.setup, mode.work - mode.setup))
-        elif not interruptible and mode.work:
-            spans.append((min(mode.setup, 1), min(mode.work - mode.setup, 1)))
+        if not interruptible and mode.work:
+            setup, run = mode.setup, mode.work - mode.setup
+            has_shifts = any(self._timelines(own.timeline, mode.needs))
+            spans.append((setup, run) if has_shifts else (min(setup, 1), min(run, 1)))
         return next(filter(None, (self._obstacle(machine, mode.needs, *span) for span in spans)), None)
 
     def _find_obstacle(self, machine: int, needs: tuple[Need, ...], setup: int, run: int) -> str | None:
@@ -56,9 +56,6 @@ class Rota:
         able = {at for need in needs for at in need.candidates}
         crews = (crew.timeline for at in able for crew in self.instance.resources[at].crews)
         return (timeline for timeline in {machine, *crews} if timeline and timeline.weekly)
-
-    def _has_shifts(self, machine: Timeline | None, needs: Sequence[Need]) -> bool:
-        return any(self._timelines(machine, needs))
 
     def _ever_fits(self, machine: Timeline | None, needs: Sequence[Need], setup: int, run: int) -> bool:
         """It is enough to try the starts at which the setup or the run begins with a shift."""

@@ -4,6 +4,7 @@ import graphlib
 import heapq
 from collections.abc import Iterable, Mapping
 
+from solver.constraints.locks.booking import DONE, chain, last_steps, numbers_of
 from solver.constraints.precedence.read import cycle_in_words
 from solver.model.errors import quote, suggest
 from solver.model.fields import Fields, JsonObject, Place
@@ -15,12 +16,12 @@ def read_branches(fields: Fields, instance: Instance, job: Job, steps: list[Json
     ids = [fields.id(step, place, "id", str(position)) for position, step in enumerate(steps)]
     places = [place.item("operations", position, "operation", step) for position, step in enumerate(steps)]
     positions = {name: position for position, name in enumerate(ids)}
-    chain = {position: (position - 1,) * (position > 0) for position in range(len(steps))}
+    usual = chain(len(steps))
     routing = {
-        at: chain[at] if step.get("after") is None else _named(fields, step, places[at], positions)
+        at: tuple(usual[at]) if step.get("after") is None else _named(fields, step, places[at], positions)
         for at, step in enumerate(steps)
     }
-    if routing == chain or fields.errors.found:
+    if routing == usual or fields.errors.found:
         return
     try:
         job.routing = {position: routing[position] for position in in_flow_order(routing)}
@@ -57,14 +58,12 @@ def in_flow_order(routing: Mapping[int, Iterable[int]]) -> list[int]:
 
 def _link_open_work(instance: Instance, job: Job) -> None:
     """What follows work that is done still follows any open work before that."""
-    done = {position for position, _ in job.done}
-    numbers = dict(zip((at for at in range(len(job.routing)) if at not in done), job.operations, strict=True))
-    stands_for: dict[int, list[int]] = {}
+    numbers, stands_for = numbers_of(job), dict[int, list[int]]()
     for position, before in job.routing.items():
         waits_for = list(dict.fromkeys(number for at in before for number in stands_for[at]))
-        stands_for[position] = waits_for if position in done else [numbers[position]]
-        if position not in done:
-            instance.branches[numbers[position]] = waits_for
-    job.flow = tuple(numbers[position] for position in job.routing if position not in done)
-    followed = {earlier for number in job.operations for earlier in instance.branches[number]}
-    job.branch_ends = tuple(number for number in job.operations if number not in followed)
+        if (number := numbers[position]) == DONE:
+            stands_for[position] = waits_for
+        else:
+            stands_for[position], instance.branches[number] = [number], waits_for
+    job.flow = tuple(numbers[position] for position in job.routing if numbers[position] != DONE)
+    job.branch_ends = tuple(last_steps({number: instance.branches[number] for number in job.operations}))

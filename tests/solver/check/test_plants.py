@@ -263,7 +263,7 @@ def test_the_schedule_says_what_to_buy_and_when_to_order_it():
 def test_a_changeover_is_where_its_setter_is():
     read = solver.read_instance(CHANGED)
     plan = read_schedule(read, schedule(CHANGED, (9, 12, ("sam", 0, 1), ("sam", 3, 4)))).plan
-    assert WorkTimes(read, plan).changeover(0) == [(0, 1000), (3000, 4000)]
+    assert WorkTimes(read, plan).staffed_changeover(0) == [(0, 1000), (3000, 4000)]
 
 
 def test_holdings_of_an_earlier_schedule_on_another_clock_keep_their_moments():

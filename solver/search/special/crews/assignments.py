@@ -15,7 +15,6 @@ import numpy as np
 
 from solver.decode.shop import flow_rank
 from solver.jit.compiler import Array
-from solver.model.features import uses_only
 from solver.model.instance import UNLIMITED, Instance, Plan, once_per_instance
 from solver.model.resources import ALL, AMOUNT_SCALE, HOLDING, RUN, Mode, Need
 
@@ -115,7 +114,7 @@ def may_have_assignments(instance: Instance) -> bool:
     return (
         bool(instance.resources)
         and len(instance.operations) <= MAX_SIZE
-        and uses_only(instance, SUPPORTED_FEATURES)
+        and instance.uses_only(SUPPORTED_FEATURES)
         and not instance.done_lags
         and all(crew.timeline is None for resource in instance.resources for crew in resource.crews)
     )

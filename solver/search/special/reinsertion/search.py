@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from solver.model.features import uses_only
 from solver.model.objectives import aims_only_at
 from solver.search.general.evolution import PlanBreeder, new_population
 from solver.search.general.factory import Factory
@@ -35,7 +34,7 @@ class ReinsertionParams:
 
 
 def suits_reinsertion(factory: Factory, params: ReinsertionParams) -> bool:
-    is_supported = uses_only(factory.instance, SUPPORTED_FEATURES) and not factory.fixed
+    is_supported = factory.instance.uses_only(SUPPORTED_FEATURES) and not factory.fixed
     return is_supported and aims_only_at(factory.objective, "makespan") and factory.arrays.size <= params.max_size
 
 

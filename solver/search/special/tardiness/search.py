@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.jit.compiler import Array
-from solver.model.features import uses_only
 from solver.model.objectives import aims_only_at
 from solver.search.general.factory import Factory
 from solver.search.general.polish import polish
@@ -42,7 +41,7 @@ class TardinessTabuParams(RollingHorizonParams):
 def budget_share(factory: Factory, params: TardinessTabuParams) -> float:
     """It is 0 unless the shop is one that the plain job shop's tabu search can hold."""
     arrays = factory.arrays
-    is_supported = uses_only(factory.instance, SUPPORTED_FEATURES) and not factory.fixed
+    is_supported = factory.instance.uses_only(SUPPORTED_FEATURES) and not factory.fixed
     is_a_sum = any(aims_only_at(factory.objective, name) for name in ("weighted_tardiness", "flow_time"))
     if not (is_supported and is_a_sum and params.min_size <= arrays.size <= params.max_size):
         return 0
