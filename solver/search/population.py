@@ -26,8 +26,8 @@ class Breeder(ABC, Generic[Child]):
     generator: np.random.Generator
 
     @abstractmethod
-    def found(self) -> Child:
-        """A solution without parents."""
+    def found(self, known: Solution | None) -> Child:
+        """A solution without parents. The very first may be the run's best, which is then given as `known`."""
 
     @abstractmethod
     def cross(self, one: Member, other: Member) -> Child: ...
@@ -43,9 +43,11 @@ class Breeder(ABC, Generic[Child]):
 def evolve(run: Run, population: "Population", new_breeder: Callable[[int], Breeder[Child]]) -> None:
     def breed(thread: int) -> None:
         breeder = new_breeder(thread)
+        known = run.best.solution if thread == 0 and run.has_solution else None
         while run.going or not run.has_solution:
             parents = population.parents(breeder.generator)
-            child = breeder.cross(*parents) if parents else breeder.found()
+            child = breeder.cross(*parents) if parents else breeder.found(known)
+            known = None
             population.admit(breeder.improve(child))
             breeder.between_children()
 

@@ -83,7 +83,7 @@ class AnnealingBreeder(PlanBreeder):
         self.dispatcher, self.params, self.prices = dispatcher, params, GuidingPrices(own, params.prices)
         self.rolling = RollingWindow([own], self.prices, params.founder_moves, params.window)
 
-    def found(self) -> None:
+    def found(self, known: Plan | None) -> None:
         if self.generator.random() < self.params.founded_by_rule:
             self.dispatcher.at_random(self.own)
             return

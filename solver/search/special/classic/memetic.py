@@ -35,25 +35,24 @@ class MemeticParams:
 
 def search(run: Run, shop: JobShop, params: MemeticParams, prover: Prover | None = None) -> None:
     prover = prover or Prover(run, shop)
-    moves, best = run.affordable(seconds_per_move(shop.size)), run.best.solution
+    moves = run.affordable(seconds_per_move(shop.size))
     members = int(np.clip(round((moves / (params.member_moves * shop.size)) ** 0.5), 2, params.max_members))
     patience = params.patience * (moves / params.reference_moves) ** params.patience_exponent
     most = min(params.max_patience, params.max_patience_per_operation * shop.size)
     patience = int(np.clip(patience, params.min_patience, most))
     population = Population(members, distance, params.first_distance, run)
-    evolve(run, population, lambda thread: TabuBreeder(prover, patience, params, None if thread else best))
+    evolve(run, population, lambda thread: TabuBreeder(prover, patience, params))
 
 
 class TabuBreeder(Breeder[Array]):
-    """A child is an order. The first is the one that is `known`, if any."""
+    """A child is an order."""
 
-    def __init__(self, prover: Prover, patience: int, params: MemeticParams, known: Array | None) -> None:
+    def __init__(self, prover: Prover, patience: int, params: MemeticParams) -> None:
         self.run, self.shop, self.generator = prover.run, prover.shop, prover.run.generator()
-        self.prover, self.patience, self.params, self.known = prover, patience, params, known
+        self.prover, self.patience, self.params = prover, patience, params
         self.tabu = TabuThread(self.run, self.shop, self.generator)
 
-    def found(self) -> Array:
-        known, self.known = self.known, None
+    def found(self, known: Array | None) -> Array:
         return staggered(self.run, self.shop, self.generator) if known is None else known
 
     def cross(self, one: Member, other: Member) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.jit.compiler import Array
+from solver.model.instance import Plan
 from solver.search.population import Breeder, Member, Population, evolve, hamming_distance, sequence_traits
 from solver.search.run import Run
 from solver.search.score import Cost, Score
@@ -34,18 +35,17 @@ class CrewBreeder(Breeder[Child]):
     def __init__(self, run: Run, assignments: Assignments, weight: Cost) -> None:
         """`weight` is that of the makespan in the objective."""
         self.run, self.assignments, self.weight, self.generator = run, assignments, weight, run.generator()
-        self.known: Solution | None = None
 
     @abstractmethod
     def search(self, child: Child) -> Iterator[Solution]:
         """Yields the best solution after each slice of a local search."""
 
-    def found(self) -> Child:
+    def found(self, known: Plan | None) -> Child:
         """Unless a plan is known: quick assignments, and jobs that enter at different times and keep an even pace."""
         listed, generator, instance = self.assignments, self.generator, self.assignments.instance
-        if known := self.known:
-            self.known = None
-            return Child(known.assignment, listed.in_turn(known), is_founder=True)
+        if known is not None:
+            solution = listed.solution_of(known)
+            return Child(solution.assignment, listed.in_turn(solution), is_founder=True)
         noisy = listed.work * generator.uniform(1, FOUNDER_SLOWNESS, len(listed.work))
         assignment = np.lexsort((noisy, listed.operation))[listed.first[:-1]]
         work = listed.work[assignment].tolist()
@@ -82,8 +82,5 @@ class CrewBreeder(Breeder[Child]):
 
 
 def evolve_crews(run: Run, team: Sequence[CrewBreeder]) -> None:
-    """It goes on from the run's best plan, if there is one."""
-    if run.has_solution:
-        team[0].known = team[0].assignments.solution_of(run.best.solution)
     population = Population(int(np.clip(team[0].members, 2, MAX_MEMBERS)), hamming_distance, LEAST_DISTANCE, run)
     evolve(run, population, lambda thread: team[thread])

@@ -53,7 +53,7 @@ def search(run: Run, assignments: Assignments, weight: Cost, params: CrewAnneali
 def warm_up(assignments: Assignments) -> None:
     """Calls the kernels that a short search may miss."""
     own = AnnealingBreeder(warm_up_run(), assignments, 1, pooled_shop(assignments), CrewAnnealingParams())
-    child = own.found()
+    child = own.found(None)
     own.without_pools(child.assignment, child.order)
     own.improve(child)
 

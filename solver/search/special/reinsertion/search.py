@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from solver.model.instance import Plan
 from solver.model.objectives import aims_only_at
 from solver.search.general.evolution import PlanBreeder, new_population
 from solver.search.general.factory import Factory
@@ -47,7 +48,7 @@ def search(run: Run, factory: Factory, params: ReinsertionParams) -> None:
     def new_breeder(thread: int) -> ReinsertionBreeder:
         own = ReinsertionThread(run, factory)
         dispatcher.try_variations(own, min(params.rule_trials, size // params.operations_per_trial))
-        return ReinsertionBreeder(own, dispatcher, patience, params.tenure, takes_best=thread == 0)
+        return ReinsertionBreeder(own, dispatcher, patience, params.tenure)
 
     evolve(run, new_population(run, int(params.members_per_root * (moves / patience) ** 0.5)), new_breeder)
 
@@ -63,16 +64,15 @@ class ReinsertionThread(SearchThread):
 
 
 class ReinsertionBreeder(PlanBreeder):
-    def __init__(self, own: SearchThread, dispatcher: Dispatcher, patience: int, tenure: int, takes_best: bool) -> None:
+    def __init__(self, own: SearchThread, dispatcher: Dispatcher, patience: int, tenure: int) -> None:
         super().__init__(own)
-        self.dispatcher, self.patience, self.tenure, self.takes_best = dispatcher, patience, tenure, takes_best
+        self.dispatcher, self.patience, self.tenure = dispatcher, patience, tenure
 
-    def found(self) -> None:
-        if self.takes_best:
-            self.own.load_best()
-        else:
+    def found(self, known: Plan | None) -> None:
+        if known is None:
             self.dispatcher.at_random(self.own)
-        self.takes_best = False
+        else:
+            self.own.load(known)
 
     def search(self) -> None:
         self.own.tabu(self.patience, self.tenure)
