@@ -14,7 +14,7 @@ from solver.decode.arrays import FactoryArrays, build_arrays
 from solver.decode.plans import first_room, fixed_work, in_order, work_in
 from solver.decode.shared import Shared, build_shared, shares_anything
 from solver.jit.compiler import NEVER, Array
-from solver.model.instance import COLUMNS, MISSING, Instance, Plan, once_per_instance
+from solver.model.instance import MISSING, Instance, Plan, once_per_instance
 from solver.model.timeline import MAX_SPAN_YEARS, WEEK, BeyondCalendar
 
 FIRST_HORIZON = 26 * WEEK
@@ -44,12 +44,16 @@ class CompiledShop:
         options = self.arrays.options
         return load_shares(self.shared.ovens, options) if self.shared else np.ones(len(options))
 
-    def with_locks(self, operations: Array, plan: Plan, passed_on: Array) -> Self:
-        """These operations are locked where they are in the plan."""
-        is_added = np.isin(np.arange(self.arrays.size), operations)
-        columns = np.where(is_added, (*plan.columns, plan.modes), (*self.locked[:COLUMNS], self.locked.mode))
-        holdings = in_order(self.locked.holdings, plan.holdings[is_added[plan.holdings["operation"]]])
-        return self._locking(Plan(*columns)._replace(holdings=holdings), np.where(is_added, passed_on, self.passed_on))
+    def locked_and(self, plan: Plan, is_added: Array) -> Plan:
+        """The locked work, and what `is_added` of the rest as the plan has it."""
+        locked, is_added = self.locked, is_added & (self.locked.machine == MISSING)
+        columns = np.where(is_added, (*plan.columns, plan.modes), (*locked.columns, locked.modes))
+        holdings = in_order(locked.holdings, plan.holdings[is_added[plan.holdings["operation"]]])
+        return Plan(*columns)._replace(holdings=holdings)
+
+    def with_locks(self, is_added: Array, plan: Plan, passed_on: Array) -> Self:
+        """These free operations are locked where they are in the plan."""
+        return self._locking(self.locked_and(plan, is_added), np.where(is_added, passed_on, self.passed_on))
 
     def without_locks(self, operations: Array) -> Self:
         is_freed, locked = np.isin(np.arange(self.arrays.size), operations), self.locked

@@ -1,7 +1,7 @@
 """What the general engine solves: a compiled shop with its objective and, in a replan, the earlier plan beside it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -83,5 +83,4 @@ class Factory(CompiledShop):
 def build_factory(instance: Instance, objective: Objective, empty_shop: Callable[[], EmptyShop]) -> Factory:
     shop = compile_shop(instance)
     typical_work = max(1.0, float(np.mean(shop.arrays.operations["fastest"][: shop.arrays.size])))
-    compiled = {field.name: getattr(shop, field.name) for field in fields(shop)}
-    return Factory(**compiled, objective=objective, typical_work=typical_work, empty_shop=empty_shop)
+    return Factory(**vars(shop), objective=objective, typical_work=typical_work, empty_shop=empty_shop)

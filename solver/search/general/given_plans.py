@@ -8,12 +8,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.decode.plans import in_order
 from solver.jit.compiler import Array
 from solver.model.instance import MISSING, Plan
-from solver.search.general.factory import Factory
 from solver.search.general.working_solution import WorkingSolution
 from solver.search.run import Run
 
@@ -22,14 +18,6 @@ class Judge(NamedTuple):
     is_feasible: Callable[[Plan], bool]  # as far as it goes, since it may leave operations out
     value: Callable[[Plan], Fraction]
     first_transfers: Callable[[Plan], Array]
-
-
-def as_planned(factory: Factory, old: Plan, is_kept: Array) -> Plan:
-    """The locked work, and what `is_kept` of the rest as the old plan has it."""
-    locked = factory.locked
-    is_kept = is_kept & (locked.machine == MISSING)
-    columns = np.where(is_kept, (*old.columns, old.modes), (*locked.columns, locked.modes))
-    return Plan(*columns)._replace(holdings=in_order(locked.holdings, old.holdings[is_kept[old.holdings["operation"]]]))
 
 
 def is_beyond_placing(given: Plan, placed: WorkingSolution, judge: Judge) -> bool:

@@ -10,7 +10,7 @@ from solver.jit.compiler import NEVER, Array
 from solver.model.instance import MISSING, Plan
 from solver.model.warm_start import BALANCED, FROZEN, WarmStart
 from solver.search.general.factory import Factory, Replan
-from solver.search.general.given_plans import Judge, as_planned, is_beyond_placing
+from solver.search.general.given_plans import Judge, is_beyond_placing
 from solver.search.general.kernels import stability
 from solver.search.general.working_solution import WorkingSolution, fitted
 
@@ -67,10 +67,10 @@ def with_frozen_work(factory: Factory, judge: Judge) -> tuple[Factory, list[str]
 
         factory, working = fitted(factory, place_frozen)
         plan, passed_on = working.plan(), working.state.times["passed_on"][: len(order)]
-        if is_beyond_placing(given := as_planned(factory, warm.plan, is_frozen), working, judge):
+        if is_beyond_placing(given := factory.locked_and(warm.plan, is_frozen), working, judge):
             plan, passed_on = given, judge.first_transfers(given)
         warnings = _broken_promises(factory, warm, plan, is_frozen)
-        factory = factory.with_locks(np.flatnonzero(is_frozen), plan, passed_on)
+        factory = factory.with_locks(is_frozen, plan, passed_on)
     favoured = np.flatnonzero((factory.locked.machine == MISSING) & (~replan.is_old | (warm.stability == FROZEN)))
     return replace(factory, replan=replan._replace(favoured=favoured)), warnings
 

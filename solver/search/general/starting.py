@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.model.instance import MISSING
 from solver.search.general.factory import Factory
-from solver.search.general.given_plans import Judge, as_planned, offer_as_given
+from solver.search.general.given_plans import Judge, offer_as_given
 from solver.search.general.mid_route import has_locks_in_mid_route, meet_locks
 from solver.search.general.replanning import repairs, with_frozen_work, with_new_work
 from solver.search.general.rules import plan_by_rule
@@ -47,5 +47,5 @@ def start_replan(run: Run, unfrozen: Factory, judge: Judge) -> Start:
         factory, working = loaded(factory, plan, order, keep_times=keep_times)
         working.offer(run)
         if keep_times and factory.replan and factory.replan.is_old.all():
-            offer_as_given(run, as_planned(factory, factory.replan.warm.plan, factory.replan.is_old), working, judge)
+            offer_as_given(run, factory.locked_and(factory.replan.warm.plan, factory.replan.is_old), working, judge)
     return Start(factory, slipped, warnings)
