@@ -152,7 +152,7 @@ class _LeastChangeovers:
         }
         families = {operation.family for operation in operations} | self.first_states.keys() | self.fixed_families
         self.has_bridge = any(operation.family is None for operation in operations) or None in self.fixed_families
-        self.leaving, self.entering = (_cheapest(machine, families - {None}, side) for side in (0, 1))
+        self.leaving, self.entering = (cheapest_changeovers(machine, families - {None}, side) for side in (0, 1))
         self.from_first_states: dict[str | None, int] = {}
 
     def set_up_by(self, family: str | None, left: UnitState | None) -> int:
@@ -184,7 +184,7 @@ def _least_changeovers(instance: Instance) -> dict[int, _LeastChangeovers]:
     }
 
 
-def _cheapest(machine: Machine, families: set[str | None], side: int) -> dict[str | None, int]:
+def cheapest_changeovers(machine: Machine, families: set[str | None], side: int) -> dict[str | None, int]:
     """By family, the shortest changeover to another one (`side` 0), or from another one (`side` 1)."""
     listed: dict[str | None, list[int]] = {family: [] for family in families}
     for pair, duration in machine.changeovers.items():

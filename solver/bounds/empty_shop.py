@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.bounds.earliest import cheapest_changeovers
 from solver.bounds.workload import machine_bounds, material_bounds, resource_bounds
 from solver.model.instance import Instance
 from solver.model.objectives import Metrics, metrics_of
@@ -103,13 +104,7 @@ def _least_changeovers(instance: Instance) -> dict[int, int]:
             continue
         if machine.unit_states:  # its units begin with other families, and may be changing over already
             continue
-        sources, listed = possible[at] | ({machine.initial_family} - {None}), collections.defaultdict(list)
-        for (before, after), duration in machine.changeovers.items():
-            if before != after and before in sources:
-                listed[after].append(duration)
-        entries = sorted(
-            min(listed[family] + [machine.default_changeover] * (len(listed[family]) < len(sources) - 1), default=0)
-            for family in families - begun[at] - {machine.initial_family}
-        )
+        entering = cheapest_changeovers(machine, possible[at] | ({machine.initial_family} - {None}), side=1)
+        entries = sorted(entering[family] for family in families - begun[at] - {machine.initial_family})
         least[at] = sum(entries if machine.initial_family else entries[: -machine.capacity])
     return least

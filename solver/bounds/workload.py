@@ -3,8 +3,9 @@
 Each function is given every operation's `ready` time, and its `tail`: the least time that must follow its end.
 """
 
+import bisect
 import collections
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -98,15 +99,15 @@ def material_bounds(instance: Instance, tail: list[int]) -> Iterator[int]:
 
 def _totals(groups: Mapping[Group, list[Demand]]) -> Iterator[tuple[Group, Demand]]:
     """The busiest groups, and all together, each with the work that only its members can do."""
-    totals = {
-        group: Demand(min(heads), sum(work), min(tails))
-        for group, rows in groups.items()
-        for heads, work, tails in [zip(*rows, strict=True)]
-    }
+    totals = {group: _together(demands) for group, demands in groups.items()}
     busiest = sorted(totals, key=lambda each: -totals[each].work / len(each))[:MAX_GROUPS]
     for group in (*busiest, frozenset[int]().union(*totals)) if totals else ():
-        heads, work, tails = zip(*(total for other, total in totals.items() if other <= group), strict=True)
-        yield group, Demand(min(heads), sum(work), min(tails))
+        yield group, _together(total for other, total in totals.items() if other <= group)
+
+
+def _together(demands: Iterable[Demand]) -> Demand:
+    heads, work, tails = zip(*demands, strict=True)
+    return Demand(min(heads), sum(work), min(tails))
 
 
 def _time_to_do(capacities: Capacities, begin: int, work: int) -> int:
@@ -119,10 +120,7 @@ def _time_to_do(capacities: Capacities, begin: int, work: int) -> int:
     low, high = begin, begin + 1 + work // capacities.total()
     while not is_enough(high):
         low, high = high, high + (high - begin) // 2 + 1
-    while low + 1 < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if is_enough(middle) else (middle, high)
-    return high
+    return low + 1 + bisect.bisect_left(range(low + 1, high), True, key=is_enough)
 
 
 def _share_of_load(batch_capacity: int, operation: Operation, work: int) -> int:
@@ -169,10 +167,9 @@ def _use(operation: Operation, modes: list[Mode], batch_capacity: int) -> dict[t
             continue
         else:
             before, time, after = (0, setup, run) if need.during == SETUP else (setup, run, 0)
+        demand = Demand(before, need.amount * time, after)
         if other := use.get(need.candidates):
-            use[need.candidates] = Demand(
-                min(before, other.ready), need.amount * time + other.work, min(after, other.tail)
-            )
+            use[need.candidates] = _together((other, demand))
         elif time:
-            use[need.candidates] = Demand(before, need.amount * time, after)
+            use[need.candidates] = demand
     return use

@@ -59,7 +59,7 @@ def bound_at(run: Run, factory: Factory, buckets: TimeBuckets, rates: Array, cou
     """The bound from a price a tick for each machine and bucket, on about `count` instants. None if the run stops."""
     arrays, empty_shop = factory.arrays, factory.empty_shop()
     instants = _priced_instants(factory, buckets, rates, count)
-    routings = _routings(factory)
+    routings = _routings(factory, instants.times)
     costs, jobs = np.zeros(len(arrays.jobs)), np.arange(len(arrays.jobs))
     slices = math.ceil(len(arrays.options) * len(instants.times) / INSTANTS_PER_SLICE)
     for some in np.array_split(jobs, min(slices, len(jobs))):
@@ -77,7 +77,7 @@ def bound_at(run: Run, factory: Factory, buckets: TimeBuckets, rates: Array, cou
     return math.ceil(bound / step) * step if step else Fraction(math.floor(bound))
 
 
-def _routings(factory: Factory) -> Array:
+def _routings(factory: Factory, instants: Array) -> Array:
     """Fixed work need not keep to shifts or durations, so only the steps after a job's last fixed one are priced.
 
     The same goes for a step that the next may overlap.
@@ -90,7 +90,8 @@ def _routings(factory: Factory) -> Array:
     fixed, routings = fixed.astype(np.int64), np.zeros(len(arrays.jobs), ROUTING)
     first = arrays.jobs["first"].copy()
     np.maximum.at(first, arrays.operations["job"][fixed], fixed + 1)
-    routings["first"], routings["ready"] = first, empty_shop.ready[np.minimum(first, arrays.jobs["last"])]
+    ready = empty_shop.ready[np.minimum(first, arrays.jobs["last"])]
+    routings["first"], routings["first_instant"] = first, np.searchsorted(instants[1:], ready, "right")
     routings["soonest_end"] = np.array(instance.job_ends(empty_shop.end))[arrays.jobs["order"]]
     return routings
 

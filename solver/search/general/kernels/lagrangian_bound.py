@@ -2,9 +2,8 @@
 
 Each instant has a price on each machine, and work pays for the instants after its start, up to and including its end.
 No more operations can cover an instant than the machine has units, if work in an oven counts by its share. So
-whatever the prices, a schedule costs at least
-the sum of the jobs' cheapest costs, less the price of all units at all instants. Times between two instants are always
-rounded down, which can only make a job cheaper.
+whatever the prices, a schedule costs at least the sum of the jobs' cheapest costs, less the price of all units at all
+instants. Times between two instants are always rounded down, which can only make a job cheaper.
 """
 
 from typing import NamedTuple
@@ -17,8 +16,9 @@ from solver.decode.scores import cost_of_jobs
 from solver.jit.compiler import Array, Row, helper, kernel, unsigned
 from solver.jit.records import record
 
-# The steps of a job that are priced, from `first` on, with their start and the job's end in an empty shop.
-ROUTING = record("first ready soonest_end")
+# The steps of a job that are priced, from `first` on. In an empty shop they could start at or after `first_instant`,
+# and the job would have its `soonest_end`.
+ROUTING = record("first first_instant soonest_end")
 
 
 class Instants(NamedTuple):
@@ -39,7 +39,7 @@ def cheapest_costs(
     for number in jobs:
         job, later, current = arrays.jobs[number], instants.rows[0], instants.rows[1]
         first, soonest = routings[number].first, routings[number].soonest_end
-        first_instant = _instant_before(times, routings[number].ready)
+        first_instant = routings[number].first_instant
         for instant in range(first_instant, count):
             end = soonest if first > job.last else max(times[instant], soonest)
             delay = max(0, end - job.due)
@@ -56,15 +56,6 @@ def cheapest_costs(
                 current[unsigned(instant)] = min(current[unsigned(instant)], current[unsigned(instant + 1)])
             later, current = current, later
         costs[number] = later[first_instant]
-
-
-@helper
-def _instant_before(times: Array, time: int) -> int:
-    low, high = 0, len(times)
-    while low + 1 < high:
-        middle = (low + high) >> 1
-        low, high = (middle, high) if times[middle] <= time else (low, middle)
-    return low
 
 
 @helper
