@@ -31,7 +31,6 @@ from solver.search.general.kernels.multipliers import BUCKET, SETTINGS, SMOOTHIN
 from solver.search.general.pools import Pools
 from solver.search.general.search_thread import SearchThread
 from solver.search.general.time_buckets import BucketSpans, cut_into_buckets
-from solver.search.run import Run
 
 ENDLESS = 1e9  # the units of a machine without a limit
 SETTLING_SWEEPS = 10  # steps and congestion keep their first size for about this long
@@ -74,7 +73,9 @@ class Prices:
     def __init__(self, own: SearchThread, params: PriceParams, pools: Pools | None = None) -> None:
         self.run, self.factory = run, factory = own.run, own.factory
         self.params, self.random, self.pools = params, random_state(own.generator), pools
-        arrays, buckets = factory.arrays, cut_into_buckets(factory.instance, horizon_of(run, factory), params.buckets)
+        arrays, now = factory.arrays, factory.instance.now
+        horizon = min(factory.horizon, now + int(HORIZON_MARGIN * max(0, run.best.makespan - now)))
+        buckets = cut_into_buckets(factory.instance, horizon, params.buckets)
         self.buckets = buckets = pools.attended(buckets) if pools else buckets
         self.reach = BucketSpans(buckets)
         self.priorities = new_priorities(arrays)
@@ -238,8 +239,3 @@ def _pace(factory: Factory) -> Array:
     np.minimum.at(allowed, shared.allowances["earlier"], shared.allowances["work"])
     overlap = np.minimum(options["work"] - shared.modes["first_transfer"], allowed[options["operation"]])
     return np.maximum(LEAST_PACE, 1 - overlap / np.maximum(1, options["work"]))
-
-
-def horizon_of(run: Run, factory: Factory) -> int:
-    now = factory.instance.now
-    return min(factory.horizon, now + int(HORIZON_MARGIN * max(0, run.best.makespan - now)))

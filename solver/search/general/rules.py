@@ -131,7 +131,7 @@ def plan_by_rule(run: Run, factory: Factory) -> tuple[Factory, SearchThread]:
 
 def dispatch_by_prices(own: SearchThread, priorities: Priorities, trials: int) -> None:
     """Offers plans that follow the times which the jobs have booked, and leaves the best penalties in the policy."""
-    run, policy, weight = own.run, priorities.policy[0], _changeover_weight(own.factory)
+    run, policy, weight = own.run, priorities.policy, _changeover_weight(own.factory)
     first = {
         "changeover": CHANGEOVER_PENALTY * weight,
         "delay": DELAY_PENALTY * weight**0.5,
@@ -145,15 +145,13 @@ def dispatch_by_prices(own: SearchThread, priorities: Priorities, trials: int) -
     for _ in range(trials):
         if not run.going or run.share_used > deadline:
             break
-        for name, value in zip(first, trial, strict=True):
-            policy[name] = value
+        policy[list(first)] = tuple(trial)
         _dispatch(own, priorities)
         run.count(own.factory.arrays.size)
         if (score := own.offer(run)) < least:
             least, best = score, trial
         trial = _varied(best, own.generator)
-    for name, value in zip(first, best, strict=True):
-        policy[name] = value
+    policy[list(first)] = tuple(best)
 
 
 def _dispatch(own: SearchThread, priorities: Priorities) -> SearchThread:

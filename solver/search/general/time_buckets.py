@@ -1,6 +1,5 @@
 """Cutting the time up to a horizon into buckets of equal capacity, and what work takes in them."""
 
-import collections
 import math
 
 import numpy as np
@@ -37,13 +36,12 @@ def cut_into_buckets(instance: Instance, horizon: int, count: int) -> TimeBucket
     now, last = instance.now, count - 1
     span = max(horizon - now, TIME_SAMPLES)
     times = now + np.linspace(0, span, TIME_SAMPLES + 1).astype(np.int64)
-    machines = collections.Counter(machine.timeline for machine in instance.machines)
-    capacity = CLOSED_SHARE * machines.total() * (times - now)
-    for timeline, alike in machines.items():
+    timelines, calendar_of = calendars_of(instance)
+    capacity = CLOSED_SHARE * len(calendar_of) * (times - now)
+    for timeline, alike in zip(timelines, np.bincount(calendar_of), strict=True):
         capacity += float(alike) * worked_since(timeline, now, times)
     samples = last * capacity / capacity[-1]
     edges = np.interp(np.arange(count), samples, times)
-    timelines, calendar_of = calendars_of(instance)
     worked = np.diff([worked_since(timeline, now, edges.astype(np.int64)) for timeline in timelines])
     open_time = np.zeros((len(timelines), count + PADDING), np.float32)
     open_time[:, :last] = np.maximum(worked, LEAST_OPEN * max(worked.mean(), 1))

@@ -100,16 +100,13 @@ def _culprit(arrays: FactoryArrays, state: State, path: Array, path_state: Row) 
     operation = below(random, arrays.size)
     if below(random, ANY_OPERATION) == 0:
         return operation
-    if goal.focus == DISTURBANCE or (goal.disturbance and below(random, UNDOES_DISTURBANCE) == 0):
-        for _ in range(TARGET_DRAWS):
-            operation = operation if state.times[operation].disturbance else below(random, arrays.size)
-        before = state.nodes[operation].previous
-        return before if before < arrays.size and below(random, 2) else operation
+    undoes = goal.focus == DISTURBANCE or (goal.disturbance > 0 and below(random, UNDOES_DISTURBANCE) == 0)
     aims_at_ends = goal.makespan + goal.flow_time > 0 or aims_at_lateness(goal)
     aims_at_changeovers = goal.focus == CHANGEOVERS or (goal.focus == OBJECTIVE and goal.changeover_time > 0)
-    if aims_at_changeovers and below(random, 2 if goal.focus == OBJECTIVE and aims_at_ends else 8):
+    if undoes or (aims_at_changeovers and below(random, 2 if goal.focus == OBJECTIVE and aims_at_ends else 8)):
         for _ in range(TARGET_DRAWS):
-            operation = operation if state.times[operation].setup > 0 else below(random, arrays.size)
+            is_target = state.times[operation].disturbance != 0 if undoes else state.times[operation].setup > 0
+            operation = operation if is_target else below(random, arrays.size)
         before = state.nodes[operation].previous
         return before if before < arrays.size and below(random, 2) else operation
     if path_state.uses_left <= 0:

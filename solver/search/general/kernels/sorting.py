@@ -58,15 +58,12 @@ def _count(score: Row, own: Row, sign: int) -> None:
 def _sort(arrays: FactoryArrays, state: State, sharing: Sharing | None, quarters: int) -> None:
     """Takes the window off the list, and leaves it sorted in `order`."""
     first, stop = state.window[0].first, state.window[0].stop
-    if sharing is None:
-        _merge_sort(state.order[first:stop], state.spare, state.times, quarters)
-        truncate(arrays, state, first)
-        return
-    _merge_sort(
-        state.order[first:stop], state.spare, state.times, UNSORTED if sharing.shared.has_competition else quarters
-    )
+    if sharing is not None and sharing.shared.has_competition:
+        quarters = signed(UNSORTED)
+    _merge_sort(state.order[first:stop], state.spare, state.times, quarters)
     truncate(arrays, state, first)
-    tidy_loads(arrays, state, sharing, state.order[first:stop])
+    if sharing is not None:
+        tidy_loads(arrays, state, sharing, state.order[first:stop])
 
 
 @helper

@@ -44,8 +44,8 @@ def construct(run: Run, shop: JobShop) -> None:
             run.offer(order, makespan := load(shop, graph, order))
         return makespan
 
-    for order in by_rules(shop):
-        offer(order)
+    for rule, active in FIRST_RULES:
+        offer(dispatch(shop, RULES[rule](shop), active=active))
         if not run.going:
             return
     if shop.size > LARGE_SHOP:
@@ -84,11 +84,6 @@ def reconciled(run: Run, shop: JobShop, middle: Array, horizon: int, rounds: int
                 break
             middle = middle + spread_machines(shop, 2 * by_job - middle, horizon, sequences) - by_job
         yield in_job_order(shop, order_by(by_job))  # rounding can reverse operations that take no time
-
-
-def by_rules(shop: JobShop) -> Iterator[Array]:
-    for rule, active in FIRST_RULES:
-        yield dispatch(shop, RULES[rule](shop), active=active)
 
 
 def staggered(run: Run, shop: JobShop, generator: np.random.Generator) -> Array:

@@ -41,11 +41,8 @@ class TabuThread:
         self.memory.best_order[:] = order
         self.memory.counters[0] = (now, load(self.shop, self.graph, order), now, patience, tenure, good_enough)
         while True:
-            made = self.run.spend(self._search, self.slice)
+            made = self.run.spend(lambda most: tabu.search(self.shop, self.graph, self.memory, most), self.slice)
             if not self.shop.is_window:
                 self.run.offer(self.memory.best_order, counters["best"])
             if made < self.slice or not self.run.going:
                 return self.memory.best_order.copy(), int(counters["best"])
-
-    def _search(self, iterations: int) -> int:
-        return tabu.search(self.shop, self.graph, self.memory, iterations)

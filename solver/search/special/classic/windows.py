@@ -135,9 +135,8 @@ def sweep_on_every_thread(
     makespan = load(shop, graph, order)
     earliest, latest = heads(shop, graph), makespan - graph.tail[: shop.size]
     # Sorting by any blend of earliest and latest times leaves the schedule as it is, but changes what a window holds.
-    steps = BLEND_STEPS
-    blend = int(generator.integers(0, steps + 1))
-    middle = blend * earliest + (steps - blend) * latest + steps // 2 * shop.duration
+    blend = int(generator.integers(0, BLEND_STEPS + 1))
+    middle = blend * earliest + (BLEND_STEPS - blend) * latest + BLEND_STEPS // 2 * shop.duration
     order = order[order_by(middle[order])]
     count = max(1, min(run.threads, shop.size // width))
     shift = int(generator.integers(-width // 2, width // 2 + 1)) if shop.size >= 2 * count * width else 0
@@ -155,12 +154,11 @@ def sweep_on_every_thread(
     generators, result = generator.spawn(count), order.copy()
 
     def sweep_own_part(thread: int) -> None:
-        if thread < count:
-            low, high = cuts[thread : thread + 2]
-            release, _ = boundary_at(low)
-            _, delivery = boundary_at(high)
-            part = Part(shop, order[low:high], release, delivery)
-            result[low:high] = part.operations[sweep(run, part.shop, part.order, effort, generators[thread])]
+        low, high = cuts[thread : thread + 2]
+        release, _ = boundary_at(low)
+        _, delivery = boundary_at(high)
+        part = Part(shop, order[low:high], release, delivery)
+        result[low:high] = part.operations[sweep(run, part.shop, part.order, effort, generators[thread])]
 
-    run.on_every_thread(sweep_own_part)
+    run.on_threads(count, sweep_own_part)
     return result

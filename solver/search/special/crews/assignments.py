@@ -15,7 +15,7 @@ import numpy as np
 
 from solver.decode.shop import flow_rank
 from solver.jit.compiler import Array
-from solver.model.instance import UNLIMITED, Instance, Plan, once_per_instance
+from solver.model.instance import Instance, Plan, once_per_instance
 from solver.model.resources import ALL, AMOUNT_SCALE, HOLDING, RUN, Mode, Need
 
 SUPPORTED_FEATURES = frozenset(
@@ -135,12 +135,6 @@ def assignments_of(instance: Instance) -> Assignments | None:
             return None
         listed += [Assignment(number, mode.work, machine, index, holds) for holds in choices]
     return Assignments(instance, pools.members, listed)
-
-
-def units_of(instance: Instance, machine: int) -> int:
-    """More units than operations are never used."""
-    capacity, size = instance.machines[machine].capacity, len(instance.operations)
-    return size if capacity == UNLIMITED else min(capacity, size)
 
 
 def _modes(instance: Instance) -> Iterator[tuple[int, int, int, Mode]]:

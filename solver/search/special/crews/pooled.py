@@ -8,11 +8,12 @@ import numpy as np
 from solver.jit.compiler import NEVER, Array
 from solver.jit.random import random_state
 from solver.jit.records import set_ranges
+from solver.model.instance import UNLIMITED
 from solver.search.run import Run, warm_up_run
 from solver.search.score import Cost
 from solver.search.special.classic.job_shop import build_job_shop
 from solver.search.special.classic.tabu_thread import TabuThread
-from solver.search.special.crews.assignments import MAX_LANES, Assignments, Solution, units_of
+from solver.search.special.crews.assignments import MAX_LANES, Assignments, Solution
 from solver.search.special.crews.breeder import SLICE_SECONDS, Child, CrewBreeder, evolve_crews
 from solver.search.special.crews.kernels import sweep
 
@@ -67,8 +68,9 @@ def suits_pools(assignments: Assignments) -> bool:
 
 def _pool_sizes(assignments: Assignments) -> list[int]:
     """Of the machines, and then of the pools. A machine with a unit for every operation needs no lanes."""
-    units = (units_of(assignments.instance, at) for at in range(len(assignments.instance.machines)))
-    return [*(count if count < assignments.size else 0 for count in units), *map(len, assignments.pools)]
+    capacities = (machine.capacity for machine in assignments.instance.machines)
+    lanes = [0 if units == UNLIMITED or units >= assignments.size else units for units in capacities]
+    return [*lanes, *map(len, assignments.pools)]
 
 
 def pooled_shop(assignments: Assignments) -> sweep.Shop:

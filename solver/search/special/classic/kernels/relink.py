@@ -10,7 +10,7 @@ from solver.search.special.classic.job_shop import JobShop
 def machine_ranks(shop: JobShop, order: Array) -> Array:
     """Each operation's place when the machines' sequences are laid end to end."""
     ranks = np.empty(shop.size, np.int32)
-    _rank(shop, order, shop.machine_start.copy(), ranks)
+    ranks[order[np.argsort(shop.machine[order], kind="stable")]] = np.arange(shop.size)
     return ranks
 
 
@@ -25,13 +25,6 @@ def walk(shop: JobShop, source: Array, guide: Array, length: int, random: Array,
     guide_position[guide] = np.arange(shop.size)
     _walk(shop, order, guide_position, np.zeros(shop.size, np.int64), int(length), random, halt)
     return order
-
-
-@kernel
-def _rank(shop: JobShop, order: Array, next_rank: Array, ranks: Array) -> None:
-    for operation in order:
-        ranks[operation] = next_rank[shop.machine[operation]]
-        next_rank[shop.machine[operation]] += 1
 
 
 @kernel

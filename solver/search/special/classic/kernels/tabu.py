@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.jit.compiler import NEVER, Array, helper, kernel
 from solver.jit.random import below
+from solver.jit.records import record
 from solver.search.special.classic.job_shop import JobShop
 from solver.search.special.classic.kernels.estimate import join, longest_path, single
 from solver.search.special.classic.kernels.graph import (
@@ -22,9 +23,7 @@ ARC_SLOTS = 1 << 14  # a collision only forbids a move needlessly, and few arcs 
 ARC_HASH = 10_007  # a prime, which spreads the arcs of neighbouring operations over the slots
 FORBIDDEN = NEVER - 1  # the rank of a tabu move: chosen, at random, only when there is no other
 
-COUNTERS = np.dtype(
-    [(name, np.int64) for name in ("iteration", "best", "best_iteration", "patience", "tenure", "good_enough")]
-)
+COUNTERS = record("iteration best best_iteration patience tenure good_enough")
 
 
 class Memory(NamedTuple):
