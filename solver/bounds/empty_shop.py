@@ -49,9 +49,8 @@ def _grain(instance: Instance) -> int:
         if operation.modes:
             times.update(_times_in_modes(instance, number))
         if fixed := operation.fixed:
-            times.update(
-                (fixed.start, fixed.end, *(time for each in fixed.holdings for time in (each.start, each.end)))
-            )
+            times.update((fixed.start, fixed.end))
+            times.update(time for each in fixed.holdings for time in (each.start, each.end))
     # Zero durations on a machine with changeovers may be set a tick apart.
     has_ties = any(0 in operation.options().values() for operation in instance.operations)
     return 1 if has_ties else math.gcd(*times) or 1

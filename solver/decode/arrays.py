@@ -76,9 +76,8 @@ def build_arrays(instance: Instance, locked: Plan, passed_on: Array, horizon: in
 
     states = [(number, locked.machine[number], instance.state_after(number, locked.end[number])) for number in running]
     for unit, machine in enumerate(capacity.machine_of):
-        states.append(
-            (size + unit, machine, instance.unit_state(machine, unit - capacity.machines["first_unit"][machine]))
-        )
+        of_machine = unit - capacity.machines["first_unit"][machine]
+        states.append((size + unit, machine, instance.unit_state(machine, of_machine)))
     for row, machine, (family, since) in states:
         operations["family"][row] = families[family]
         operations["head_start"][row] = instance.machines[machine].worked(min(since, instance.now), instance.now)

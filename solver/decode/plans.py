@@ -18,10 +18,8 @@ SPARE_HOLDINGS = 200
 
 def fixed_work(instance: Instance) -> tuple[Plan, Array]:
     """A plan that leaves out all other work, and when each operation in it has its first transfer done."""
-    rows, passed_on = (
-        np.zeros((len(instance.operations), COLUMNS + 1), np.int64),
-        np.zeros(len(instance.operations), np.int64),
-    )
+    rows = np.zeros((len(instance.operations), COLUMNS + 1), np.int64)
+    passed_on = np.zeros(len(rows), np.int64)
     rows[:, 0], holdings = MISSING, []
     for number, operation in enumerate(instance.operations):
         if fixed := operation.fixed:

@@ -60,10 +60,8 @@ def new_state(
     sharing: Sharing | None,
 ) -> State:
     size = arrays.size
-    nodes, times = (
-        np.zeros(len(arrays.operations), NODE),
-        np.zeros(len(arrays.operations), SHARED_TIMES if sharing else TIMES),
-    )
+    nodes = np.zeros(len(arrays.operations), NODE)
+    times = np.zeros(len(nodes), SHARED_TIMES if sharing else TIMES)
     nodes["previous"][size:] = nodes["next"][size:] = np.arange(size, len(nodes))
     nodes["rank"] = UNLISTED
     times["start"][size:], times["end"][size:], times["cause"] = -NEVER, arrays.now, NO_CAUSE

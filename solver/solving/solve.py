@@ -89,9 +89,8 @@ class Solve:
         """The JSON schedule, without `final`, once the checker has passed it."""
         problem, plan = self.problem, self.problem.plan(best)
         schedule = finished_schedule(problem, plan, self.run.hour_values, late_starts=self.options.late_starts)
-        if schedule["objective_value"] != problem.number(best.value) or schedule["makespan"] != problem.time(
-            best.makespan
-        ):
+        claimed = problem.number(best.value), problem.time(best.makespan)
+        if (schedule["objective_value"], schedule["makespan"]) != claimed:
             raise InfeasibleSchedule("the checker and the search disagree about what a schedule costs")
         return schedule
 

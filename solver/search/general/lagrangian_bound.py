@@ -83,11 +83,8 @@ def _routings(factory: Factory, instants: Array) -> Array:
     The same goes for a step that the next may overlap.
     """
     arrays, instance, empty_shop = factory.arrays, factory.instance, factory.empty_shop()
-    fixed = np.union1d(
-        factory.fixed,
-        [number for number, each in enumerate(instance.operations) if each.fixed or (each.lot and each.lot.transfer)],
-    )
-    fixed, routings = fixed.astype(np.int64), np.zeros(len(arrays.jobs), ROUTING)
+    unpriced = [at for at, each in enumerate(instance.operations) if each.fixed or (each.lot and each.lot.transfer)]
+    fixed, routings = np.union1d(factory.fixed, unpriced).astype(np.int64), np.zeros(len(arrays.jobs), ROUTING)
     first = arrays.jobs["first"].copy()
     np.maximum.at(first, arrays.operations["job"][fixed], fixed + 1)
     ready = empty_shop.ready[np.minimum(first, arrays.jobs["last"])]

@@ -39,10 +39,8 @@ class Pools:
 
         sets: dict[frozenset[int], int] = {}
         ranges = needs[["first_candidate", "stop_candidate"]].tolist()
-        self.set = np.array([sets.setdefault(frozenset(candidates[slice(*each)]), len(sets)) for each in ranges], int)[
-            need
-        ]
-        self.sets = list(sets)
+        set_of_need = [sets.setdefault(frozenset(candidates[slice(*each)]), len(sets)) for each in ranges]
+        self.sets, self.set = list(sets), np.array(set_of_need, int)[need]
         self.members = self._most_wanted(np.bincount(self.set, self.length * options["work"][self.option], len(sets)))
 
     def _most_wanted(self, work: Array) -> list[frozenset[int]]:

@@ -152,9 +152,8 @@ def _send_if_ready(
     for arc in range(arcs.stop_before - 1, arcs.first_before - 1, -1):
         if state.nodes[arrays.precedence.neighbours[arc]].rank == UNLISTED:
             return pending
-    ready = queues.tasks[operation].ready = max(
-        ready_time(arrays.precedence, state.times, operation)[0], released[operation]
-    )
+    ready = max(ready_time(arrays.precedence, state.times, operation)[0], released[operation])
+    queues.tasks[operation].ready = ready
     arrives = state.times[operation].start if arrays.operations[operation].is_fixed else ready
     return _schedule(queues, pending, arrives, signed(ARRIVES), operation)
 

@@ -82,6 +82,5 @@ def _try_option(
         # Work that is complete by the next instant is known to reach it only if the machine does not pause before.
         here, following = unsigned(reached), unsigned(min(reached + 1, last))
         end = following if worked[here] + times[following] - times[here] <= needed else here
-        current[unsigned(instant)] = min(
-            current[unsigned(instant)], share * (paid[end] - paid[unsigned(instant)]) + later[end]
-        )
+        cost = share * (paid[end] - paid[unsigned(instant)]) + later[end]
+        current[unsigned(instant)] = min(current[unsigned(instant)], cost)

@@ -172,9 +172,8 @@ def _nearby(arrays: FactoryArrays, state: State, operation: int, ready: int) -> 
     is_choosy = state.window[0].is_priced
     if not _goes_earlier(size, state, operation):
         following = nodes[unsigned(operation)].next
-        if following >= size or (
-            is_choosy and ready_time(arrays.precedence, times, following)[0] >= times[unsigned(operation)].end
-        ):
+        end = times[unsigned(operation)].end
+        if following >= size or (is_choosy and ready_time(arrays.precedence, times, following)[0] >= end):
             return operation
         for _ in range(distance(state.random)):
             if nodes[unsigned(passed)].next >= size:
@@ -228,15 +227,8 @@ def _reassign(
     if put(arrays, state, move, operation, option, unit, last_before(arrays.size, state, unit, time)):
         displaced = node.next if below(random, 2) else node.previous
         if displaced < arrays.size and below(random, 2):
-            put(
-                arrays,
-                state,
-                move,
-                displaced,
-                option_on(arrays, displaced, old_unit, signed(0)),
-                old_unit,
-                old_previous,
-            )
+            old_unit_option = option_on(arrays, displaced, old_unit, signed(0))
+            put(arrays, state, move, displaced, old_unit_option, old_unit, old_previous)
 
 
 @helper

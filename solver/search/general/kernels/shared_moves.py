@@ -34,11 +34,8 @@ def draw_shared_move(
     """False if it leaves the move to the other kinds. `option` and `unit` are a random choice for the operation."""
     if sharing is None:
         return False
-    node, random, competes = (
-        state.nodes[unsigned(operation)],
-        state.random,
-        sharing.shared.competes[unsigned(operation)],
-    )
+    node, random = state.nodes[unsigned(operation)], state.random
+    competes = sharing.shared.competes[unsigned(operation)]
     if is_committed(state, operation):
         return False
     if unit == node.unit and option != node.option and below(random, CHANGES_MODE) == 0:

@@ -69,11 +69,9 @@ def _sort(arrays: FactoryArrays, state: State, sharing: Sharing | None, quarters
 @helper
 def _moment(times: Array, operation: int, quarters: int) -> int:
     own = times[unsigned(operation)]
-    return (
-        signed(own.start == LEFT_OUT)
-        if quarters == UNSORTED
-        else own.start * (QUARTERS - quarters) + own.end * quarters
-    )
+    if quarters == UNSORTED:
+        return signed(own.start == LEFT_OUT)
+    return own.start * (QUARTERS - quarters) + own.end * quarters
 
 
 @routine

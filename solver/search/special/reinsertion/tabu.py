@@ -104,20 +104,15 @@ def _update_paths(arrays: FactoryArrays, state: State, paths: Array, low: int, h
             retime_fully(arrays, state, operation)
     for position in range(high, -1, -1):
         operation = state.order[unsigned(position)]
-        own, node, arcs = (
-            paths[unsigned(operation)],
-            nodes[unsigned(operation)],
-            precedence.operations[unsigned(operation)],
-        )
+        own, node = paths[unsigned(operation)], nodes[unsigned(operation)]
+        arcs = precedence.operations[unsigned(operation)]
         job_tail = 0
         for arc in range(arcs.first_after, arcs.stop_after):
             later_tail = paths[unsigned(precedence.neighbours[unsigned(arc)])].tail
             job_tail = max(job_tail, next_may_start(precedence, operation, later_tail))  # a lag, with time reversed
         machine = arrays.units[unsigned(node.unit)].machine
-        own.job_tail, own.tail = (
-            job_tail,
-            own.work + max(job_tail, _tail_from(arrays, paths, machine, operation, node.next)),
-        )
+        own.tail = own.work + max(job_tail, _tail_from(arrays, paths, machine, operation, node.next))
+        own.job_tail = job_tail
     state.scores[CURRENT].makespan = latest_end(arrays.jobs, times)
 
 
@@ -154,10 +149,8 @@ def _best_place(arrays: FactoryArrays, state: State, memory: Memory, paths: Arra
         if 2 * least > best.rank + 1 or (is_tabu and least >= state.scores[BEST].makespan and best.ties):
             continue
         # Of many identical units, a few from a random one on.
-        units, first = (
-            machine.stop_unit - machine.first_unit,
-            below(state.random, machine.stop_unit - machine.first_unit),
-        )
+        units = machine.stop_unit - machine.first_unit
+        first = below(state.random, units)
         for step in range(min(units, UNITS_TRIED)):
             unit = machine.first_unit + (first + step) % units
             if unit != node.unit:

@@ -23,9 +23,8 @@ def lower_bound(shop: JobShop, *, compiled: bool = True) -> int:
     # No machine's bound can exceed its ceiling, so most machines need no closer look.
     ceilings = np.maximum.reduceat(head, starts) + np.add.reduceat(duration, starts) + np.maximum.reduceat(tail, starts)
     for machine in np.flatnonzero(ceilings > bound):
-        own = [
-            column[shop.machine_start[machine] : shop.machine_start[machine + 1]] for column in (head, duration, tail)
-        ]
+        first, stop = shop.machine_start[machine : machine + 2]
+        own = [column[first:stop] for column in (head, duration, tail)]
         value = _compiled_jackson(*own) if compiled else jackson(*(column.tolist() for column in own))
         bound = max(bound, value)
     return bound

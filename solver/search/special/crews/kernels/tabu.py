@@ -110,11 +110,8 @@ def _try_elsewhere(shop: Shop, graph: Graph, memory: Memory, operation: int) -> 
         is_one, is_other = nodes[unsigned(one)].tail > node.job_tail, nodes[unsigned(other)].tail > node.job_tail
         if not (is_one or is_other):
             break
-        at = (
-            one
-            if is_one and (not is_other or nodes[unsigned(one)].position < nodes[unsigned(other)].position)
-            else other
-        )
+        takes_one = is_one and (not is_other or nodes[unsigned(one)].position < nodes[unsigned(other)].position)
+        at = one if takes_one else other
         saved[count, 0], saved[count, 1], count = at, nodes[unsigned(at)].end, count + 1
         nodes[unsigned(at)].end = end_of(nodes, links, at)
         one = links[unsigned(at), MACHINE].next if at == one else one
@@ -124,11 +121,8 @@ def _try_elsewhere(shop: Shop, graph: Graph, memory: Memory, operation: int) -> 
         is_one, is_other = nodes[unsigned(one)].end > node.ready, nodes[unsigned(other)].end > node.ready
         if not (is_one or is_other):
             break
-        at = (
-            one
-            if is_one and (not is_other or nodes[unsigned(one)].position > nodes[unsigned(other)].position)
-            else other
-        )
+        takes_one = is_one and (not is_other or nodes[unsigned(one)].position > nodes[unsigned(other)].position)
+        at = one if takes_one else other
         saved[count, 0], saved[count, 1], count = at, nodes[unsigned(at)].tail, count + 1
         nodes[unsigned(at)].tail = tail_of(nodes, links, at)
         one = links[unsigned(at), MACHINE].previous if at == one else one
@@ -152,12 +146,8 @@ def _rank(around: int, work: int, old_work: int) -> int:
 
 @helper
 def _try_machine(shop: Shop, graph: Graph, memory: Memory, operation: int, number: int) -> None:
-    nodes, node, option, best = (
-        graph.nodes,
-        graph.nodes[unsigned(operation)],
-        shop.options[unsigned(number)],
-        memory.move[0],
-    )
+    nodes, node = graph.nodes, graph.nodes[unsigned(operation)]
+    option, best = shop.options[unsigned(number)], memory.move[0]
     least_work = shop.assignments[unsigned(option.first_assignment)].work
     if _rank(node.ready + node.job_tail, least_work, node.work) > best.rank:
         return
