@@ -203,7 +203,7 @@ def _choose(
         setup = changeover(arrays, option.machine, last.operation, option.operation)
         if score + policy.changeover * setup * (has_no_locks and not is_loading) >= least:
             continue
-        if is_loading and not _is_relative(arrays, last.operation, option.operation):
+        if is_loading and not _is_same_family(arrays, last.operation, option.operation):
             continue
         if policy.patience * setup > 0 and _is_awaited(arrays, state, policy, option.operation, now, setup):
             continue
@@ -268,14 +268,14 @@ def _settle(
         number = queues.waiting[station.first_waiting + index, ITEM]
         other = arrays.options[unsigned(number)]
         is_waiting = state.nodes[other.operation].rank == UNLISTED and other.operation != chosen.operation
-        fits = ovens.size[other.operation] <= room and _is_relative(arrays, chosen.operation, other.operation)
+        fits = ovens.size[other.operation] <= room and _is_same_family(arrays, chosen.operation, other.operation)
         if is_waiting and fits and arrays.options[option].work < other.work <= LONGEST_COMPANION * chosen.work:
             option = number
     return option, begins
 
 
 @helper
-def _is_relative(arrays: FactoryArrays, one: int, other: int) -> bool:
+def _is_same_family(arrays: FactoryArrays, one: int, other: int) -> bool:
     return arrays.operations[unsigned(one)].family == arrays.operations[unsigned(other)].family
 
 

@@ -17,22 +17,22 @@ from solver.search.special.classic.rules import RULES, relative_position
 
 # Pairs of a rule and whether its schedule is active. Only a few are tried, since each is a pass over the whole shop.
 FIRST_RULES = (("tail", False), ("position", False), ("position", True), ("mwkr", False))
-RECONCILING_ROUNDS = 30  # between two schedules, since building one costs much more than a round
-RECONCILING_PATIENCE = 10  # schedules without a gain; the iteration does not improve steadily
+PROJECTION_ROUNDS = 30  # between two schedules, since building one costs much more than a round
+PROJECTION_PATIENCE = 10  # schedules without a gain; the iteration does not improve steadily
 TRAILING_PENALTY = 5  # such a schedule counts this many times while a priority rule is ahead, to give up sooner
 MAX_CONSTRUCTION_SHARE = 0.4  # of the budget, so that most of it is left for the search
-STAGGER_ROUNDS = 60  # of reconciling for a first member, which gets only one schedule out of them
+STAGGER_ROUNDS = 60  # of projecting for a first member, which gets only one schedule out of them
 # The order in which a first member's jobs enter. Each member draws from the two ranges, so that they differ.
 ENTRY_STRETCH = (1.0, 1.7)  # a job's time in the shop over its work; even the first and last jobs wait a little
 ENTRY_SOFTNESS = (1.0, 2.0)  # in mean durations; the model is rough, so paths that are nearly the longest count too
 ENTRY_COOLING = (0.13, 0.002)  # the first and last temperatures, as shares of the softness
 ENTRY_STEPS_PER_JOB = 150  # more do not give better schedules
 MAX_ENTRY_VISITS = 10_000_000  # operations, about as long as the tabu search that follows
-LARGE_SHOP = 1500  # operations; above this, moves on the whole shop are slow, so reconciling and windows pay
+LARGE_SHOP = 1500  # operations; above this, moves on the whole shop are slow, so projecting and windows pay
 
 
 def construct(run: Run, shop: JobShop) -> None:
-    """Offers first schedules from priority rules and, in a large shop, from reconciling jobs and machines."""
+    """Offers first schedules from priority rules and, in a large shop, by projecting onto jobs and machines in turn."""
     graph, mirror = new_graph(shop), None
 
     def offer(order: Array) -> int:
@@ -50,13 +50,13 @@ def construct(run: Run, shop: JobShop) -> None:
             return
     if shop.size > LARGE_SHOP:
         horizon, best, fruitless = int(run.lower_bound), float("inf"), 0
-        for order in reconciled(run, shop, relative_position(shop) * horizon, horizon, RECONCILING_ROUNDS):
+        for order in projected(run, shop, relative_position(shop) * horizon, horizon, PROJECTION_ROUNDS):
             makespan = offer(order)
             is_ahead_of_rules = best == run.best.makespan
             fruitless = 0 if makespan < best else fruitless + (1 if is_ahead_of_rules else TRAILING_PENALTY)
             best = min(best, makespan)
             is_out_of_time = not run.going or run.share_used > MAX_CONSTRUCTION_SHARE
-            if fruitless >= RECONCILING_PATIENCE or is_out_of_time:
+            if fruitless >= PROJECTION_PATIENCE or is_out_of_time:
                 return
 
 
@@ -69,10 +69,10 @@ def forward_backward(shop: JobShop, mirror: JobShop, order: Array) -> Array:
     return order
 
 
-def reconciled(run: Run, shop: JobShop, middle: Array, horizon: int, rounds: int) -> Iterator[Array]:
+def projected(run: Run, shop: JobShop, middle: Array, horizon: int, rounds: int) -> Iterator[Array]:
     """Yields an order after every `rounds` rounds of adjusting `middle`, the times at which operations are half done.
 
-    A round removes the overlaps within jobs and then those on machines, keeping all work within `horizon`. This is
+    A round *projects* the times: it removes the overlaps within jobs and then on machines, within `horizon`. This is
     Douglas and Rachford's iteration. It suits shops with little idle time, where dispatching never recovers from
     an early mistake.
     """
@@ -95,4 +95,4 @@ def staggered(run: Run, shop: JobShop, generator: np.random.Generator) -> Array:
     priority = relative_position(shop) + np.argsort(jobs)[shop.job] / shop.jobs
     horizon = int(run.lower_bound)
     middle = (priority - priority.min()) / (np.ptp(priority) or 1) * horizon
-    return next(reconciled(run, shop, middle, horizon, STAGGER_ROUNDS))
+    return next(projected(run, shop, middle, horizon, STAGGER_ROUNDS))

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.jit.compiler import Array
 from solver.search.population import Member
-from solver.search.special.classic.construction import reconciled
+from solver.search.special.classic.construction import projected
 from solver.search.special.classic.job_shop import JobShop, order_by, random_order
 from solver.search.special.classic.kernels.graph import Graph, heads, load
 from solver.search.special.classic.kernels.relink import distance, walk
@@ -19,8 +19,8 @@ KINDS = ("blend", "jobs", "relink", "cut")
 @dataclass(frozen=True)
 class CrossoverParams:
     shares: tuple[float, ...] = (0.4, 0.35, 0.175, 0.075)  # of the children, by kind
-    blend_horizon: float = 1.04  # times the best makespan; with a little room, reconciling keeps the blend's sequences
-    blend_rounds: int = 40  # of reconciling; more gain nothing
+    blend_horizon: float = 1.04  # times the best makespan; with a little room, projecting keeps the blend's sequences
+    blend_rounds: int = 40  # of projecting; more gain nothing
     taken_jobs_range: tuple[float, float] = (0.1, 0.5)  # the share of the jobs that get the other parent's times
     relink_range: tuple[float, float] = (0.3, 0.5)  # of the way between them; near an end, the search would return
     cut_range: tuple[float, float] = (0.15, 0.85)  # where a cut falls, so that each parent gives a real part
@@ -46,10 +46,10 @@ def cross(
     if kind == "jobs":
         is_taken = generator.random(shop.jobs) < generator.uniform(*params.taken_jobs_range)
         return order_by(np.where(is_taken[shop.job], others, own))
-    # Mean times overlap on the machines, and reconciling removes that while it moves them least.
+    # Mean times overlap on the machines, and projecting removes that while it moves them least.
     makespan = tabu.run.best.makespan
     horizon = int(params.blend_horizon * makespan)
-    return next(reconciled(tabu.run, shop, (own + others) / 2 * makespan, horizon, params.blend_rounds))
+    return next(projected(tabu.run, shop, (own + others) / 2 * makespan, horizon, params.blend_rounds))
 
 
 def doubled_middles(shop: JobShop, graph: Graph, makespan: int) -> Array:

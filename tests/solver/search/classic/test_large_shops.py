@@ -8,7 +8,7 @@ import pytest
 
 import solver
 from solver.search.run import warm_up_run
-from solver.search.special.classic.construction import LARGE_SHOP, forward_backward, reconciled
+from solver.search.special.classic.construction import LARGE_SHOP, forward_backward, projected
 from solver.search.special.classic.job_shop import mirrored, random_order
 from solver.search.special.classic.kernels.bounds import exact_machine_bound
 from solver.search.special.classic.kernels.graph import load, new_graph
@@ -57,12 +57,12 @@ def test_forward_backward_passes_never_lengthen_a_schedule():
         assert makespan_of(plain, forward_backward(plain, mirrored(plain), order)) <= makespan_of(plain, order), seed
 
 
-def test_reconciled_orders_keep_every_routing():
+def test_projected_orders_keep_every_routing():
     for seed in range(40):
         plain = arrays(awkward(seed, 12, 12))
         horizon = int(plain.duration.sum())
         for order in itertools.islice(
-            reconciled(warm_up_run(), plain, relative_position(plain) * horizon, horizon, 2), 3
+            projected(warm_up_run(), plain, relative_position(plain) * horizon, horizon, 2), 3
         ):
             assert makespan_of(plain, order) <= horizon, seed
 
