@@ -33,7 +33,8 @@ def polish(own: SearchThread, params: AnnealingParams) -> None:
     heat = float(np.clip(params.polish_heat * (moves / factory.arrays.size) ** 0.5, params.polish_cold, params.hot))
     while run.going:
         own.load_best()
-        if not run.is_proved or factory.goal[0]["makespan"] or factory.replan:
+        # A plan that was taken as it was given may be placed at a higher value, which must be won back first.
+        if not run.is_proved or own.value() > run.best.value or factory.goal[0]["makespan"] or factory.replan:
             own.anneal(np.inf, heat, params.polish_cold, params.polish_round)
         shorten(own, params)
 
