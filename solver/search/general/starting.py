@@ -1,18 +1,22 @@
 """Before any search of a factory: locks are met, frozen work is locked, and an earlier plan is repaired."""
 
 import itertools
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.model.instance import MISSING
-from solver.search.general.factory import Factory
+from solver.model.instance import MISSING, UNKNOWN
+from solver.model.warm_start import BALANCED, FROZEN
+from solver.search.general.factory import Factory, Replan
 from solver.search.general.given_plans import Judge, offer_as_given
 from solver.search.general.mid_route import has_locks_in_mid_route, meet_locks
 from solver.search.general.replanning import repairs, with_frozen_work, with_new_work
 from solver.search.general.rules import plan_by_rule
 from solver.search.general.working_solution import loaded
 from solver.search.run import Run
+
+GAP_FILLING_SHARE = 0.1  # of the budget; a shop that has used more by then is too large to be compiled once more
 
 
 class Start(NamedTuple):
@@ -48,4 +52,19 @@ def start_replan(run: Run, unfrozen: Factory, judge: Judge) -> Start:
         working.offer(run)
         if keep_times and factory.replan and factory.replan.is_old.all():
             offer_as_given(run, factory.locked_and(factory.replan.warm.plan, factory.replan.is_old), working, judge)
+    replan = factory.replan
+    if replan and factory.stability == BALANCED and len(replan.favoured) and run.share_used < GAP_FILLING_SHARE:
+        factory = _offer_new_work_in_gaps(run, factory, replan, judge)
     return Start(factory, slipped, warnings)
+
+
+def _offer_new_work_in_gaps(run: Run, factory: Factory, replan: Replan, judge: Judge) -> Factory:
+    """The plan of a frozen replan, so that a balanced one moves old work only where that gains something."""
+    frozen = replace(factory, replan=replan._replace(warm=replan.warm._replace(stability=FROZEN)))
+    frozen = with_frozen_work(frozen, judge)[0]
+    # Its notes hold the order of a list in which the old work was locked, and so took no turn.
+    plan = loaded(frozen, *with_new_work(frozen, 0))[1].plan()._replace(notes=UNKNOWN)
+    factory, working = loaded(factory, plan, keep_times=True)
+    working.offer(run)
+    offer_as_given(run, plan, working, judge)
+    return factory

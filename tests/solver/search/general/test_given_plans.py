@@ -8,6 +8,7 @@ from solver.formats.given_schedule import read_schedule
 from solver.solving.options import read_options
 from solver.solving.solve import Earlier, Solve
 from tests.support.plants import random_plant
+from tests.support.shops import EXAMPLES
 
 OPTIONS = {"objective": "weighted_tardiness", "seed": 1, "threads": 1, "time_budget_s": 600, "late_starts": True}
 # Placing repeats none of these plans: their people are shared out otherwise, or other work leads a load.
@@ -51,3 +52,14 @@ def test_a_solve_resumes_with_the_value_that_it_had(put_off):
     earlier = Earlier(read_schedule(instance, put_off.schedule).plan, iterations=put_off.iterations)
     resumed = Solve(instance, read_options(put_off.options), earlier=earlier).result()
     assert resumed.objective_value <= put_off.objective_value
+
+
+@pytest.mark.parametrize("late_starts", [False, True])
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
+def test_a_balanced_replan_moves_nothing_for_an_order_that_is_on_time_in_the_gaps(seed, late_starts):
+    options = {**OPTIONS, "seed": seed, "late_starts": late_starts, "max_iterations": 5000}
+    first = solver.solve(EXAMPLES / "gear-shop.json", **options)
+    steps = [{"machine": "Saw", "duration": 30}, {"machine": "Hobber 1", "duration": 70}]
+    rush = {"add_job": {"id": "rush", "due": "2027-01-13T12:00", "weight": 5, "operations": steps}}
+    again = solver.replan(first, changes=[rush], stability="balanced", late_starts=False)
+    assert (first.objective_value, again.objective_value, again.schedule["moved"]) == (0, 0, 0)
