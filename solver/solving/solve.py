@@ -101,7 +101,7 @@ class Solve:
             "objective_value": value,
             "lower_bound": bound,
             "gap": (value - bound) / max(abs(value), abs(bound)) if value != bound else 0,
-            "optimal": bool(best.value <= self.run.lower_bound),
+            "optimal": bool(not best.score.hard and best.value <= self.run.lower_bound),
             "search": self.run.search,
         }
 
