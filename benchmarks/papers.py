@@ -1,4 +1,4 @@
-"""Each paper's figures beside ours, as the tables of docs/paper-results.md. All of them take about an hour.
+"""Each paper's figures beside ours, which docs/papers.md sums up. All of them take about an hour.
 
 Every run has one thread, and two seeds run at a time. A run never sees the paper's figure. It ends early only at a
 proved optimum, which the rest of its budget could not improve.
