@@ -73,8 +73,8 @@ def test_every_package_that_the_source_imports_is_declared(nodes):
 def test_a_package_whose_internals_are_used_has_an_upper_bound(nodes):
     names = [*imported_names(nodes), *overridden_names(nodes)]
     fragile = distributions(name for name in names if name.startswith(INTERNAL) or re.search(r"\._[a-z]", name))
-    assert fragile >= {"numba", "kombu", "openpyxl"}  # one for each way of finding them
-    for name in fragile:
+    assert fragile >= {"numba", "kombu"}  # one that is found by an import, and one by a method
+    for name in fragile | {"openpyxl"}:  # a private attribute of its worksheets is read, which no import shows
         installed = Version(version(name))
         # Before version 1, a minor release may break anything.
         breaking = f"{installed.major + 1}" if installed.major else f"0.{installed.minor + 1}"
