@@ -140,10 +140,14 @@ class _Supervisor:
     def supervise(self) -> None:
         announced = False
         noted: list[psutil.Process] = []
+        pids: list[int] = []
         while not self.stopping:
+            # Finding children reads every process of the machine, so it is done only when some have come or gone.
+            earlier_pids, pids = pids, psutil.pids()
             for part in self.parts:
                 part.keep_running(self.environment)
-                part.refresh_family()
+                if pids != earlier_pids:
+                    part.refresh_family()
                 self.store_log.relay()
                 if not announced and part.quick_deaths >= START_ATTEMPTS:
                     where = self.store_log.path if part is self.store_part else "the log above"

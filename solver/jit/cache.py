@@ -5,6 +5,7 @@ import atexit
 import functools
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -17,6 +18,8 @@ from numba.core import config
 
 KEY_LENGTH = 16  # hexadecimal digits
 SHARED_MEMORY = "/dev/shm"  # writable even in a container with a read-only root and no /tmp of its own
+# After a blank line, so that a function is not parted from its decorator.
+FIRST_LINE_OF_FUNCTION = re.compile(rb"\n\n(@|def |class )")
 
 
 @functools.cache
@@ -92,7 +95,7 @@ def _content(source: Path) -> bytes:
 def _imported_sources(root: Path, package: str, source: Path) -> list[Path | None]:
     """Only imports at the top level count, since a kernel can see no others."""
     names: list[str] = []
-    for statement in _top_level(ast.parse(_content(source))):
+    for statement in _top_level(ast.parse(_up_to_last_import(_content(source)))):
         if isinstance(statement, ast.Import):
             names += [alias.name for alias in statement.names]
         elif isinstance(statement, ast.ImportFrom):
@@ -100,6 +103,12 @@ def _imported_sources(root: Path, package: str, source: Path) -> list[Path | Non
             origin = ".".join(filter(None, (*parents, statement.module)))
             names += [origin, *(f"{origin}.{alias.name}" for alias in statement.names)]  # a name may be a module
     return [_source_of(root, name) for name in names if name.partition(".")[0] == package]
+
+
+def _up_to_last_import(code: bytes) -> bytes:
+    """Without the functions that follow it, since every process would have to parse them as it starts."""
+    definition = FIRST_LINE_OF_FUNCTION.search(code, max(0, code.rfind(b"import ")))
+    return code[: definition.start()] if definition else code
 
 
 def _top_level(parent: ast.AST) -> list[ast.AST]:
