@@ -25,12 +25,13 @@ def test_without_a_known_key_only_health_and_pages_answer(guarded):
 
 def test_a_key_has_its_own_solves_alone(guarded, mes):
     other, headers = Client(guarded.url, "erp-secret"), {"Idempotency-Key": "shared by chance"}
+    its_own = [each["id"] for each in other.get("/v1/solves").json()["solves"]]  # other tests share this service
     solve = mes.post("/v1/solves", json=TINY, headers=headers).headers["Location"]
     warm_start = {"solve_id": mes.ended(solve)["id"]}
     routes = [("GET", part) for part in ("", "/schedule", "/progress", "/instance")]
     for method, part in (*routes, ("POST", "/cancel"), ("DELETE", "")):
         assert other.request(method, solve + part).status_code == 404
-    assert other.get("/v1/solves").json()["solves"] == []
+    assert [each["id"] for each in other.get("/v1/solves").json()["solves"]] == its_own
     assert other.post("/v1/solves", json={"instance": TINY, "warm_start": warm_start}).status_code == 422
     assert other.post("/v1/solves", json=TINY, headers=headers).headers["Location"] != solve
     assert mes.ended(mes.submit(TINY, warm_start=warm_start))["moved"] == 0
